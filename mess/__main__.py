@@ -1,0 +1,5 @@
+import sys
+
+from mess.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Projections, histograms and YODA files."""

@@ -1,0 +1,61 @@
+"""The `mess` command. Each other public module here is a subcommand, with `add_arguments` and `run`."""
+
+import argparse
+import ast
+import importlib
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from mess import __version__
+from mess.errors import InputError
+
+BAD_INPUT = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: error: {message}\n")
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Only the chosen command is imported, which keeps start-up short."""
+    parser = _Parser(prog="mess", description="Multi-jet merging with a sector antenna shower.")
+    parser.add_argument("--version", action="version", version=f"mess {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for source in sorted(Path(__file__).parent.glob("[!_]*.py")):
+        if source.stem == "main":
+            continue
+        summary = ast.get_docstring(ast.parse(source.read_text(encoding="utf-8"))) or ""
+        command = commands.add_parser(source.stem, help=summary.partition("\n")[0], description=summary)
+        if source.stem == chosen:
+            module = importlib.import_module(f"mess.cli.{chosen}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"mess: warning: {message}", file=sys.stderr)
+
+
+def _terminate(number: int, _: object) -> NoReturn:
+    sys.exit(128 + number)  # Unwinds, so that scratch files are removed.
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = _parser(arguments[0] if arguments else None).parse_args(arguments)
+    signal.signal(signal.SIGTERM, _terminate)
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            return options.run(options) or 0
+        except (InputError, OSError) as error:
+            print(f"mess: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            return 128 + signal.SIGINT

@@ -1,0 +1,1 @@
+"""The columnar event batch, and event files."""

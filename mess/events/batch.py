@@ -1,0 +1,96 @@
+"""The columnar event batch, and what a file says about all its events."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+NO_POPULATION = -1
+
+# The most coloured partons that a hard event may have, incoming ones included.
+MAX_HARD_PARTONS = 24
+
+
+class Status(IntEnum):
+    INCOMING = -1
+    FINAL = 1
+    INTERMEDIATE = 2
+
+
+class EventBatch(NamedTuple):
+    """Thousands of events as contiguous arrays. Event i owns the particles offsets[i]:offsets[i + 1]."""
+
+    offsets: NDArray[np.int64]
+
+    # One row a particle.
+    pdg: NDArray[np.int32]
+    status: NDArray[np.int8]
+    colour: NDArray[np.int32]  # Les Houches tags; 0 for none
+    anticolour: NDArray[np.int32]
+    momentum: NDArray[np.float64]  # columns E, px, py, pz in GeV
+
+    # One row an event.
+    number: NDArray[np.int64]  # place in its file, from 0; showers of one hard event share it
+    weight: NDArray[np.float64]
+    trials: NDArray[np.float64]  # 1 where the file gives none
+    scale: NDArray[np.float64]  # the factorisation scale in GeV
+    alpha_s: NDArray[np.float64]  # the coupling in the matrix element
+    population: NDArray[np.int32]  # events of one population are correlated; else NO_POPULATION
+
+    @property
+    def size(self) -> int:
+        return len(self.number)
+
+    def select(self, chosen: NDArray[np.bool_]) -> "EventBatch":
+        """The events for which `chosen` is true."""
+        if chosen.all():
+            return self
+        counts = np.diff(self.offsets)
+        rows = np.repeat(chosen, counts)
+        return EventBatch(
+            offsets=np.concatenate(([0], np.cumsum(counts[chosen]))),
+            pdg=self.pdg[rows],
+            status=self.status[rows],
+            colour=self.colour[rows],
+            anticolour=self.anticolour[rows],
+            momentum=self.momentum[rows],
+            number=self.number[chosen],
+            weight=self.weight[chosen],
+            trials=self.trials[chosen],
+            scale=self.scale[chosen],
+            alpha_s=self.alpha_s[chosen],
+            population=self.population[chosen],
+        )
+
+
+class Beams(NamedTuple):
+    """The first beam moves towards positive z."""
+
+    pdg: tuple[int, int]
+    energy: tuple[float, float]
+
+    @property
+    def sqrt_s(self) -> float:
+        return 2 * (self.energy[0] * self.energy[1]) ** 0.5
+
+
+class GenerationCut(NamedTuple):
+    definition: str  # "kt" (Durham in e+e-), or "cuts" for a plain cut on the jets' pT
+    value: float  # GeV
+    radius: float | None = None  # the D of a hadronic kT cut
+
+
+@dataclass(frozen=True)
+class Header:
+    beams: Beams
+    cross_section: float  # pb, as the file states it
+    cross_section_error: float
+    weight_strategy: int  # IDWTUP
+    pdf: str | None = None  # the set's name or LHAPDF number, where the file gives one
+    cut: GenerationCut | None = None
+    populations: int = 0  # how many independent populations were run; 0 for independent events
+    next_to_leading_order: bool = False
+    # What a reader of the file should know: settings, approximations.
+    notes: dict[str, str] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Shower histories and the CKKW-L weight."""

@@ -1,0 +1,1 @@
+"""The strong coupling and parton densities."""

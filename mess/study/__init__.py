@@ -1,0 +1,1 @@
+"""Whole runs, peers, measurements and figures."""
