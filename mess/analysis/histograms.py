@@ -1,0 +1,185 @@
+"""Booking histograms, and filling them from a whole batch."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mess.analysis.objects import Floats, Moment, scaled_moments
+from mess.events.batch import NO_POPULATION, EventBatch
+from mess.jit import inline_kernel, kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The edges of bins that are [low, high)."""
+
+    edges: Floats
+    # Rivet leaves a few histograms in the event file's own weights. For merged events those are pb too.
+    scaled: bool = True
+
+    def __post_init__(self) -> None:
+        edges = np.array(self.edges, dtype=np.float64)
+        if edges.ndim != 1 or len(edges) < 2 or not (np.isfinite(edges).all() and (np.diff(edges) > 0).all()):
+            raise ValueError("a histogram needs two or more finite edges, in rising order")
+        object.__setattr__(self, "edges", edges)
+
+
+def linear(bins: int, low: float, high: float, scaled: bool = True) -> Axis:
+    return Axis(np.linspace(low, high, bins + 1), scaled)
+
+
+def logarithmic(bins: int, low: float, high: float) -> Axis:
+    return Axis(np.geomspace(low, high, bins + 1))
+
+
+@dataclass
+class Tally:
+    """The sums of all histograms of a set of analyses, bin after bin, in the events' own weights."""
+
+    moments: Floats
+    # The sum of weights in each bin, for each population that had an event.
+    by_population: dict[int, Floats] = field(default_factory=dict)
+
+    def add(self, other: "Tally") -> None:
+        self.moments += other.moments
+        for population, sumw in other.by_population.items():
+            self.by_population[population] = self.by_population.get(population, 0.0) + sumw
+
+    def weighted(self, factor: float, populations: int) -> Floats:
+        """The moments times a factor. With several populations, their spread replaces the sum of squares."""
+        moments = self.moments.copy()
+        populations = max(populations, len(self.by_population))
+        if self.by_population and populations > 1:
+            mean = moments[:, Moment.W] / populations
+            squares = (populations - len(self.by_population)) * mean**2
+            squares += sum((sumw - mean) ** 2 for sumw in self.by_population.values())
+            moments[:, Moment.W2] = squares * populations / (populations - 1)
+        return scaled_moments(moments, factor)
+
+
+class _Sums(NamedTuple):
+    """What the filling kernels work on."""
+
+    # One row an event.
+    weight: Floats
+    group: NDArray[np.int64]  # the same for the repeats of a hard event
+    population: NDArray[np.int64]  # its row of by_population
+    # One row a bin.
+    moments: Floats
+    open_group: NDArray[np.int64]  # the group that filled the bin last
+    open_weight: Floats  # and what it has put there so far
+    # One row a population, one column a bin.
+    by_population: Floats
+
+
+@inline_kernel
+def _edges_up_to(edges: Floats, x: float) -> int:
+    """How many edges are at most x, by a bisection without branches."""
+    first, length = 0, len(edges)
+    while length > 1:
+        half = length >> 1
+        first += half * (edges[first + half - 1] <= x)
+        length -= half
+    return first + (edges[first] <= x)
+
+
+@inline_kernel
+def _deposit(sums: _Sums, event: int, row: int, x: float) -> None:
+    """The weights of one group add before they are squared."""
+    weight, group = sums.weight[event], sums.group[event]
+    earlier = sums.open_weight[row] if sums.open_group[row] == group else 0.0
+    sums.open_group[row], sums.open_weight[row] = group, earlier + weight
+    sums.moments[row, Moment.W.value] += weight
+    sums.moments[row, Moment.W2.value] += weight * (weight + 2 * earlier)
+    sums.moments[row, Moment.WX.value] += weight * x
+    sums.moments[row, Moment.WX2.value] += weight * x * x
+    sums.moments[row, Moment.ENTRIES.value] += 1
+    sums.by_population[sums.population[event], row] += weight
+
+
+@kernel
+def _fill(sums: _Sums, first_row: int, edges: Floats, values: Floats) -> None:
+    sums.open_group[first_row : first_row + len(edges) + 1] = -1
+    for event in range(len(values)):
+        x = values[event]
+        if x == x:
+            _deposit(sums, event, first_row + _edges_up_to(edges, x), x if abs(x) < np.inf else 0.0)
+
+
+@kernel
+def _fill_between(sums: _Sums, first_row: int, centres: Floats, low: Floats, high: Floats) -> None:
+    sums.open_group[first_row : first_row + len(centres) + 2] = -1
+    for event in range(len(low)):
+        if low[event] < high[event]:
+            index = _edges_up_to(centres, low[event])
+            while index < len(centres) and centres[index] < high[event]:
+                _deposit(sums, event, first_row + 1 + index, centres[index])
+                index += 1
+
+
+class Booking(NamedTuple):
+    """A histogram's place in a tally."""
+
+    axis: Axis
+    first_row: int
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first_row, self.first_row + len(self.axis.edges) + 1)
+
+
+class BatchSums:
+    """The sums of one batch while its analyses run."""
+
+    def __init__(self, batch: EventBatch, rows: int) -> None:
+        self._populations, population = np.unique(batch.population, return_inverse=True)
+        self.sums = _Sums(
+            weight=np.array(batch.weight, dtype=np.float64),
+            group=np.cumsum(np.diff(batch.number, prepend=batch.number[:1]) != 0, dtype=np.int64),
+            population=population.astype(np.int64),
+            moments=np.zeros((rows, len(Moment))),
+            open_group=np.zeros(rows, np.int64),
+            open_weight=np.zeros(rows),
+            by_population=np.zeros((len(self._populations), rows)),
+        )
+
+    def tally(self) -> Tally:
+        by_population = dict(zip(self._populations.tolist(), self.sums.by_population, strict=True))
+        by_population.pop(NO_POPULATION, None)
+        return Tally(self.sums.moments, by_population)
+
+
+class Histograms:
+    """The histograms that one analysis booked, as its `fill` sees them."""
+
+    def __init__(self, bookings: dict[str, Booking], batch_sums: BatchSums) -> None:
+        self._bookings, self._sums = bookings, batch_sums.sums
+
+    def fill(self, name: str, values: ArrayLike, where: ArrayLike | None = None) -> None:
+        """One value an event, or a row of them. NaN fills nothing; nor does an event where `where` is false."""
+        axis, first_row = self._booking(name)
+        table = self._by_event(name, values)
+        if where is not None:
+            table = np.where(self._by_event(name, where, bool), table, np.nan)
+        for column in table.T:
+            _fill(self._sums, first_row, axis.edges, np.ascontiguousarray(column))
+
+    def fill_between(self, name: str, low: ArrayLike, high: ArrayLike) -> None:
+        """Fill every bin whose centre lies strictly between an event's two values."""
+        axis, first_row = self._booking(name)
+        centres = (axis.edges[:-1] + axis.edges[1:]) / 2
+        limits = (np.ascontiguousarray(self._by_event(name, limit)[:, 0]) for limit in (low, high))
+        _fill_between(self._sums, first_row, centres, *limits)
+
+    def _booking(self, name: str) -> Booking:
+        if name not in self._bookings:
+            raise ValueError(f"{name} is filled but was not booked")
+        return self._bookings[name]
+
+    def _by_event(self, name: str, values: ArrayLike, dtype: type = np.float64) -> NDArray:
+        array: NDArray = np.asarray(values, dtype=dtype)
+        if array.ndim not in (1, 2) or len(array) != len(self._sums.weight):
+            raise ValueError(f"{name} needs one value or one row an event, not the shape {array.shape}")
+        return array if array.ndim == 2 else array[:, np.newaxis]

@@ -1,0 +1,88 @@
+"""What analyses ask of a batch. Each answer is computed once and shared between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mess.analysis.bosons import W_BOSON, Z_BOSON, Boson, Lepton, find_bosons
+from mess.analysis.clustering import Algorithm, cluster
+from mess.analysis.momenta import Momenta, shared
+from mess.analysis.objects import Floats
+from mess.analysis.shapes import Shapes, event_shapes
+from mess.events.batch import EventBatch, Status
+from mess.events.process import Process
+
+# How many of the last clustering steps are kept.
+SCALES = 12
+
+
+class Jets(NamedTuple):
+    """One row an event, with NaN where there is no such jet, or no boson."""
+
+    hardest: tuple[Momenta, ...]  # by falling pT
+    multiplicity: Floats  # of all jets, also those beyond `hardest`
+    pt_sum: Floats
+
+
+class Events:
+    """A batch as an analysis sees it."""
+
+    def __init__(
+        self, batch: EventBatch, process: Process, lepton: Lepton, prompt: NDArray[np.bool_] | None = None
+    ) -> None:
+        self.batch, self.process, self.lepton = batch, process, lepton
+        # One row a particle.
+        self.final = batch.status == Status.FINAL
+        self.prompt = self.final if prompt is None else prompt
+
+    @shared
+    def boson(self) -> Boson:
+        """The Z or W, as the process has it."""
+        if self.process is Process.EE:
+            raise ValueError("e+e- events have no boson to select")
+        return find_bosons(self.batch, self.prompt, Z_BOSON if self.process is Process.Z else W_BOSON, self.lepton)
+
+    @shared
+    def jets(self, radius: float = 0.4, min_pt: float = 20.0, kept: int = 4) -> Jets:
+        """Anti-kT jets of all that is visible beside the boson's leptons."""
+        boson = self.boson()
+        particles = self.batch.offsets, self.batch.momentum, boson.rest
+        found = cluster(*particles, Algorithm.ANTI_KT, radius, jets=kept, min_pt=min_pt)
+        return Jets(
+            hardest=tuple(Momenta(found.jets[:, index]) for index in range(kept)),
+            multiplicity=np.where(boson.found, found.jet_count, np.nan),
+            pt_sum=np.where(boson.found, found.jet_pt_sum, np.nan),
+        )
+
+    @shared
+    def kt_scales(self, radius: float = 0.6) -> Floats:
+        """Column n is log10 of sqrt(d_{n,n+1}) in GeV, the kT at which jet n + 1 is resolved."""
+        particles = self.batch.offsets, self.batch.momentum, self.boson().rest
+        distance = cluster(*particles, Algorithm.KT, radius, steps=SCALES).largest_distance
+        return np.where(distance > 0, np.log10(distance) / 2, np.nan)
+
+    @shared
+    def durham_scales(self) -> Floats:
+        """Column n is log10 of y_{n,n+1}, of all final particles; column 0 is NaN."""
+        particles = self.batch.offsets, self.batch.momentum, self.final
+        distance = cluster(*particles, Algorithm.DURHAM, steps=SCALES).distance
+        distance[:, 0] = np.nan
+        energy = self.sum_by_event(self.batch.momentum[:, 0] * self.final)
+        return np.where(distance > 0, np.log10(distance / energy[:, np.newaxis] ** 2), np.nan)
+
+    @shared
+    def shapes(self) -> Shapes:
+        """C, D and thrust of all final particles."""
+        return event_shapes(self.batch.offsets, self.batch.momentum, self.final)
+
+    @shared
+    def particles(self) -> Momenta:
+        """One row a particle, incoming ones too: select with `final`, `batch.pdg` or `boson().rest`."""
+        return Momenta(self.batch.momentum)
+
+    def sum_by_event(self, values: NDArray) -> Floats:
+        """Add up a value of each particle."""
+        offsets = self.batch.offsets
+        sums = np.add.reduceat(np.append(values, 0.0), offsets[:-1])
+        return np.where(np.diff(offsets) > 0, sums, 0.0)
