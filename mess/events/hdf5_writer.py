@@ -1,0 +1,63 @@
+"""Writing LHEH5 2.0 files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from mess.electroweak import ALPHA
+from mess.events.batch import EventBatch, Header, Status
+from mess.events.hdf5 import COLUMNS, EVENT_COLUMNS
+from mess.events.particles import BOTTOM, GLUON
+from mess.events.sample import encode_description
+from mess.events.tables import init_row, particle_table
+
+_CHUNK_ROWS = 1024
+
+
+def write_hdf5(path: Path, header: Header, batches: Iterable[EventBatch]) -> None:
+    # Through a Python file, a full disk is an ordinary OSError.
+    with path.open("w+b") as stream, h5py.File(stream, "w") as file:
+        file.attrs["mess"] = encode_description(header)
+        file["version"] = np.array([2, 0, 0], np.int32)
+        file["init"] = np.array(init_row(header), np.float64)
+        for name in ("events", "particles"):
+            width = len(COLUMNS[name])
+            file.create_dataset(
+                name, (0, width), np.float64, maxshape=(None, width), chunks=(_CHUNK_ROWS, width)
+            )
+        file.create_dataset("population", (0,), np.int32, maxshape=(None,), chunks=(_CHUNK_ROWS,))
+        partons = 0
+        for batch in batches:
+            _append_events(file, batch)
+            partons = max(partons, _most_final_partons(batch))
+        file["procInfo"] = np.array(
+            [[1, partons, -1, header.cross_section, header.cross_section_error, 1]], float
+        )
+        for name, columns in COLUMNS.items():
+            file[name].attrs["properties"] = columns
+
+
+def _most_final_partons(batch: EventBatch) -> int:
+    final = (batch.status == Status.FINAL) & ((np.abs(batch.pdg) <= BOTTOM) | (batch.pdg == GLUON))
+    return int(np.diff(np.concatenate(([0], np.cumsum(final)))[batch.offsets]).max(initial=0))
+
+
+def _append_events(file: h5py.File, batch: EventBatch) -> None:
+    table = particle_table(batch)
+    columns = {
+        "pid": 1,
+        "nparticles": np.diff(table.offsets),
+        "start": len(file["particles"]) + table.offsets[:-1],
+        "trials": batch.trials,
+        **dict.fromkeys(("scale", "fscale", "rscale"), batch.scale),
+        "aqed": ALPHA,
+        "aqcd": batch.alpha_s,
+        "NOMINAL": batch.weight,
+    }
+    events = np.column_stack(np.broadcast_arrays(*(columns[name] for name in EVENT_COLUMNS)))
+    for name, rows in (("events", events), ("particles", table.rows), ("population", batch.population)):
+        before = len(file[name])
+        file[name].resize(before + len(rows), axis=0)
+        file[name][before:] = rows

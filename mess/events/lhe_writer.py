@@ -1,0 +1,118 @@
+"""Writing Les Houches event files."""
+
+import dataclasses
+import math
+import pickle
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+import numpy as np
+
+from mess import __version__
+from mess.electroweak import ALPHA
+from mess.events.batch import NO_POPULATION, EventBatch, Header
+from mess.events.sample import encode_description
+from mess.events.tables import PARTICLE_COLUMNS, ParticleTable, init_row, particle_table
+from mess.events.text import (
+    NEWLINE,
+    NUMBER_WIDTH,
+    Text,
+    as_text,
+    write_byte,
+    write_integer,
+    write_number,
+    write_word,
+)
+from mess.jit import inline_kernel, kernel
+
+_OPEN, _OPENED, _CLOSE = map(as_text, (b"<event", b">\n", b"</event>\n"))
+_TRIALS, _POPULATION = as_text(b" trials="), as_text(b" population=")
+_QUOTE = ord('"')
+_LINE_BYTES = NUMBER_WIDTH * len(PARTICLE_COLUMNS)  # also covers an event's tags and first line
+
+
+def write_lhe(
+    stream: IO[bytes], header: Header, batches: Iterable[EventBatch], max_weight: float = 1
+) -> None:
+    stream.write(
+        f'<LesHouchesEvents version="3.0">\n<header>\n<mess>\n{encode_description(header)}\n</mess>\n</header>\n'
+        f"<init>\n{' '.join(map(str, init_row(header)))}\n"
+        f"{float(header.cross_section)} {float(header.cross_section_error)} {max_weight} 1\n"
+        f'<generator name="MESS" version="{__version__}"></generator>\n</init>\n'.encode()
+    )
+    for batch in batches:
+        table = particle_table(batch)
+        text = np.empty(_LINE_BYTES * (len(table.rows) + batch.size), np.uint8)
+        stream.write(text[: _format_events(batch, table, text)].data)
+    stream.write(b"</LesHouchesEvents>\n")
+
+
+class ShoweredLheWriter:
+    """Takes weights that sum to the cross section, and writes weights whose mean it is (IDWTUP = -4).
+
+    That needs the number of events, and <init> needs their sum, so the events wait in `spool` until the end.
+    """
+
+    def __init__(self, spool: IO[bytes]) -> None:
+        self._spool = spool
+        self._batches = self._events = 0
+        self._sum = self._sum_squares = self._largest = 0.0
+
+    def write(self, batch: EventBatch, sample: int = 0, populations: int = 0) -> None:
+        if batch.size:
+            pickle.dump(batch, self._spool, pickle.HIGHEST_PROTOCOL)
+            self._batches += 1
+            self._events += batch.size
+            self._sum += float(batch.weight.sum())
+            self._sum_squares += float(np.square(hard_event_weights(batch)).sum())
+            self._largest = max(self._largest, float(np.abs(batch.weight).max()))
+
+    def finish(self, stream: IO[bytes], header: Header) -> None:
+        header = dataclasses.replace(
+            header,
+            cross_section=self._sum,
+            cross_section_error=math.sqrt(self._sum_squares),
+            weight_strategy=-4,
+        )
+        write_lhe(stream, header, self._reweighted(), self._largest * self._events)
+
+    def _reweighted(self) -> Iterator[EventBatch]:
+        self._spool.seek(0)
+        for _ in range(self._batches):
+            batch = pickle.load(self._spool)
+            yield batch._replace(weight=batch.weight * self._events, trials=np.ones(batch.size))
+
+
+def hard_event_weights(batch: EventBatch) -> np.ndarray:
+    """The weights, summed over the repeated showers of each hard event."""
+    return np.add.reduceat(batch.weight, np.flatnonzero(np.diff(batch.number, prepend=-1)))
+
+
+@inline_kernel
+def _write_attribute(text: Text, at: int, name: Text, value: float) -> int:
+    quote = write_word(text, at, name)
+    at = write_number(text, quote, value)
+    write_byte(text, quote, _QUOTE)  # in place of the number's leading space
+    return write_byte(text, at, _QUOTE)
+
+
+@kernel
+def _format_events(batch: EventBatch, table: ParticleTable, text: Text) -> int:
+    at = 0
+    for event in range(len(batch.number)):
+        at = write_word(text, at, _OPEN)
+        if batch.trials[event] != 1:
+            at = _write_attribute(text, at, _TRIALS, batch.trials[event])
+        if batch.population[event] != NO_POPULATION:
+            at = _write_attribute(text, at, _POPULATION, float(batch.population[event]))
+        at = write_integer(
+            text, write_word(text, at, _OPENED), table.offsets[event + 1] - table.offsets[event]
+        )
+        for value in (1.0, batch.weight[event], batch.scale[event], ALPHA, batch.alpha_s[event]):
+            at = write_number(text, at, value)
+        for row in range(table.offsets[event], table.offsets[event + 1]):
+            at = write_byte(text, at, NEWLINE)
+            for value in table.rows[row]:
+                at = write_number(text, at, value)
+        at = write_word(text, write_byte(text, at, NEWLINE), _CLOSE)
+    return at

@@ -1,0 +1,43 @@
+"""What a PDG code says."""
+
+from mess.jit import inline_kernel
+
+BOTTOM, ELECTRON, MUON, TAU = 5, 11, 13, 15
+GLUON, PHOTON, Z_BOSON, W_BOSON, PROTON = 21, 22, 23, 24, 2212
+
+_QUARKS = dict(enumerate("duscbt", 1))
+_NAMES = {GLUON: "g", PHOTON: "gamma", Z_BOSON: "Z", W_BOSON: "W+", -W_BOSON: "W-", 25: "H"}
+_NAMES |= {PROTON: "p", -PROTON: "pbar"} | _QUARKS | {-pdg: f"{name}bar" for pdg, name in _QUARKS.items()}
+for _pdg, _name in {ELECTRON: "e", MUON: "mu", TAU: "tau"}.items():
+    _NAMES |= {_pdg: f"{_name}-", -_pdg: f"{_name}+", _pdg + 1: f"nu_{_name}", -_pdg - 1: f"nubar_{_name}"}
+
+
+def particle_name(pdg: int) -> str:
+    return _NAMES.get(pdg, str(pdg))
+
+
+@inline_kernel
+def is_quark(pdg: int) -> bool:
+    """One of the five massless flavours, or its antiquark."""
+    return 0 < abs(pdg) <= BOTTOM
+
+
+@inline_kernel
+def is_parton(pdg: int) -> bool:
+    return is_quark(pdg) | (pdg == GLUON)
+
+
+@inline_kernel
+def is_lepton(pdg: int) -> bool:
+    return ELECTRON <= abs(pdg) <= TAU + 1
+
+
+@inline_kernel
+def charge_thirds(pdg: int) -> int:
+    """Three times the charge of a parton, lepton, Z or W."""
+    sign = 1 if pdg > 0 else -1
+    if is_quark(pdg):
+        return sign * (2 - 3 * (pdg & 1))
+    if is_lepton(pdg):
+        return -3 * sign * (pdg & 1)
+    return 3 * sign * (abs(pdg) == W_BOSON)
