@@ -50,6 +50,8 @@ def fill(events: Events, histograms: Histograms) -> None:
 
 def normalise(histograms: dict[str, Histo1D]) -> dict[str, Scatter2D]:
     return {
-        "W_chargeasymm_eta": asymmetry(histograms["lepton_dsigplus_deta"], histograms["lepton_dsigminus_deta"]),
+        "W_chargeasymm_eta": asymmetry(
+            histograms["lepton_dsigplus_deta"], histograms["lepton_dsigminus_deta"]
+        ),
         "W_chargeasymm_pT": ratio(histograms["Wplus_pT"], histograms["Wminus_pT"]),
     }

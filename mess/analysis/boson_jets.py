@@ -54,7 +54,9 @@ def fill(events: Events, histograms: Histograms, boson: str) -> None:
         histograms.fill(f"jets_dR_{i}{j}", delta_r(jet[i], jet[j]))
     histograms.fill("jet_multi_exclusive", jets.multiplicity)
     for n in range(MAX_INCLUSIVE + 1):
-        histograms.fill("jet_multi_inclusive", np.full_like(jets.multiplicity, n), where=jets.multiplicity >= n)
+        histograms.fill(
+            "jet_multi_inclusive", np.full_like(jets.multiplicity, n), where=jets.multiplicity >= n
+        )
     histograms.fill("jet_HT", jets.pt_sum)
     histograms.fill("jets_mjj", (jet[1] + jet[2]).mass)
 

@@ -1,13 +1,12 @@
 """Finding the Z or W of an event from its leptons, with the cuts of Rivet's MC_Z* and MC_W* analyses."""
 
 import math
-from collections.abc import Iterable
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mess.analysis.leptons import Lepton
 from mess.analysis.momenta import Momenta
 from mess.analysis.objects import Floats
 from mess.events.batch import EventBatch, Status
@@ -26,18 +25,6 @@ Z_WINDOW, Z_TARGET = (65.0, 115.0), 91.2
 W_WINDOW, W_TARGET = (60.0, 100.0), 80.4
 
 NONE = -1
-
-
-class Lepton(IntEnum):
-    ELECTRON = 11
-    MUON = 13
-    TAU = 15
-
-
-def lightest_lepton(batches: Iterable[EventBatch]) -> Lepton:
-    """The flavour to select by default: electrons, unless the events have only heavier leptons."""
-    found = {int(pdg) for batch in batches for pdg in np.unique(abs(batch.pdg[batch.status == Status.FINAL]))}
-    return next((lepton for lepton in Lepton if lepton in found), Lepton.ELECTRON)
 
 
 class Boson(NamedTuple):
@@ -213,7 +200,9 @@ def _find_undecayed(event: _Particles, boson: int, number: int, out: _Found) -> 
 
 
 @kernel
-def _find_bosons(offsets: NDArray[np.int64], batch: _Particles, boson: int, flavour: int, out: _Found) -> None:
+def _find_bosons(
+    offsets: NDArray[np.int64], batch: _Particles, boson: int, flavour: int, out: _Found
+) -> None:
     for number in range(len(offsets) - 1):
         rows = slice(offsets[number], offsets[number + 1])
         event = _Particles(

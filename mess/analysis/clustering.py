@@ -31,7 +31,7 @@ class Algorithm(IntEnum):
 class Clustering(NamedTuple):
     """Both arrays have one row an event, and NaN where an event has no such step or jet."""
 
-    # Column n: the distance of the step from n + 1 objects to n. For Durham, y times the total energy squared.
+    # Column n: the distance of the step from n + 1 objects to n. For Durham, y times the energy squared.
     distance: Floats
     largest_distance: Floats  # the same, but the largest of any step so far
     jets: Floats  # (events, jets, 4), the inclusive jets by falling pT

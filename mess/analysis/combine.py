@@ -31,7 +31,9 @@ def _add_plainly(files: Sequence[Objects], folders: Sequence[str | Path]) -> Obj
     for path in paths:
         terms = [file[path] for file in files if path in file]
         if len(terms) < len(files):
-            raise InputError(f"{path}: only {len(terms)} of the {len(files)} files hold it: run the same analyses")
+            raise InputError(
+                f"{path}: only {len(terms)} of the {len(files)} files hold it: run the same analyses"
+            )
         if DERIVED_BY in terms[0].annotations:
             derived[path] = terms[0].annotations[DERIVED_BY]
         elif (added := _sum(path, terms)) is not None:
@@ -41,7 +43,9 @@ def _add_plainly(files: Sequence[Objects], folders: Sequence[str | Path]) -> Obj
         if name in available:
             total |= Analysis(available[name]).derive(total)
     if lost := [path for path in paths if path not in total]:
-        message = f"left out {len(lost)} objects that neither add nor can be made again, the first being {lost[0]}"
+        message = (
+            f"left out {len(lost)} objects that neither add nor can be made again, the first being {lost[0]}"
+        )
         warnings.warn(message, InputWarning, stacklevel=3)
     return total
 

@@ -158,7 +158,7 @@ class Histograms:
         self._bookings, self._sums = bookings, batch_sums.sums
 
     def fill(self, name: str, values: ArrayLike, where: ArrayLike | None = None) -> None:
-        """One value an event, or a row of them. NaN fills nothing; nor does an event where `where` is false."""
+        """One value an event, or a row of them. NaN fills nothing, nor does a false `where`."""
         axis, first_row = self._booking(name)
         table = self._by_event(name, values)
         if where is not None:

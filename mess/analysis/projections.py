@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.analysis.bosons import W_BOSON, Z_BOSON, Boson, Lepton, find_bosons
+from mess.analysis.bosons import W_BOSON, Z_BOSON, Boson, find_bosons
 from mess.analysis.clustering import Algorithm, cluster
+from mess.analysis.leptons import Lepton
 from mess.analysis.momenta import Momenta, shared
 from mess.analysis.objects import Floats
 from mess.analysis.shapes import Shapes, event_shapes
@@ -41,7 +42,9 @@ class Events:
         """The Z or W, as the process has it."""
         if self.process is Process.EE:
             raise ValueError("e+e- events have no boson to select")
-        return find_bosons(self.batch, self.prompt, Z_BOSON if self.process is Process.Z else W_BOSON, self.lepton)
+        return find_bosons(
+            self.batch, self.prompt, Z_BOSON if self.process is Process.Z else W_BOSON, self.lepton
+        )
 
     @shared
     def jets(self, radius: float = 0.4, min_pt: float = 20.0, kept: int = 4) -> Jets:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.analysis.bosons import Lepton
 from mess.analysis.histograms import BatchSums, Booking, Histograms, Tally, linear
+from mess.analysis.leptons import Lepton
 from mess.analysis.loading import Analysis, analysis_files
 from mess.analysis.objects import EVENT_COUNT, Counter, Histo1D, Moment, Objects, set_cross_section
 from mess.analysis.projections import Events
@@ -52,8 +52,10 @@ class AnalysisSet:
             analysis.fill(events, Histograms(bookings, sums))
         return sums.tally()
 
-    def objects(self, parts: Sequence[Part], cross_section: float, error: float, scale: float = 1.0) -> Objects:
-        """The sum of the parts. `scale` multiplies it once more, but not the histograms booked as unscaled."""
+    def objects(
+        self, parts: Sequence[Part], cross_section: float, error: float, scale: float = 1.0
+    ) -> Objects:
+        """The sum of the parts. `scale` multiplies it once more, but not the unscaled histograms."""
         moments = self.new_tally().moments
         for part in parts:
             moments += part.tally.weighted(part.factor, part.populations)

@@ -101,7 +101,12 @@ def _shapes(
             size = math.sqrt(_spatial_dot(p, p))
             if chosen[row] and size > 0:
                 # The scratch rows hold |p| in place of the energy.
-                scratch[count, 0], scratch[count, 1], scratch[count, 2], scratch[count, 3] = size, p.x, p.y, p.z
+                scratch[count, 0], scratch[count, 1], scratch[count, 2], scratch[count, 3] = (
+                    size,
+                    p.x,
+                    p.y,
+                    p.z,
+                )
                 count, total = count + 1, total + size
         if count >= 2:
             out.c[event], out.d[event] = _c_and_d(scratch[:count], total)

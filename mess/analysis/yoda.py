@@ -86,7 +86,10 @@ def _table(item: Histo1D | Counter | Scatter1D | Scatter2D) -> Iterable[str]:
         _row("Underflow", "Underflow", *item.moments[0]),
         _row("Overflow", "Overflow", *item.moments[-1]),
         f"# xlow\txhigh\t{columns}",
-        *(_row(*row) for row in np.column_stack([item.edges[:-1], item.edges[1:], item.moments[1:-1]]).tolist()),
+        *(
+            _row(*row)
+            for row in np.column_stack([item.edges[:-1], item.edges[1:], item.moments[1:-1]]).tolist()
+        ),
     )
 
 

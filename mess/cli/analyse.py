@@ -1,0 +1,42 @@
+"""Analyse a HepMC file with the built-in analyses."""
+
+import argparse
+from pathlib import Path
+
+from mess.analysis.leptons import Lepton
+from mess.errors import InputError
+from mess.events.process import Process
+
+LEPTONS = {"e": Lepton.ELECTRON, "mu": Lepton.MUON, "tau": Lepton.TAU}
+
+
+def _lepton(text: str) -> Lepton:
+    if text not in LEPTONS:
+        raise argparse.ArgumentTypeError(f"must be one of {', '.join(LEPTONS)}, not {text}")
+    return LEPTONS[text]
+
+
+def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--analyses", nargs="+", default=(), metavar="NAME", help="default: all that fit the process")
+    add("--analysis-path", nargs="+", type=Path, default=(), metavar="DIR", help="more folders of analyses")
+    add("--lepton", type=_lepton, metavar="{e,mu,tau}", help="of the Z or W (default: the lightest present)")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="HepMC text, plain or gzip; a pipe; or -")
+    parser.add_argument("--process", type=Process, choices=list(Process), required=True)
+    parser.add_argument("--yoda", type=Path, required=True, metavar="OUT")
+    add_analysis_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    # `mess merge` imports this module for its options, and should not pay for pyhepmc.
+    from mess.analysis.hepmc_run import analyse_hepmc
+    from mess.analysis.yoda import write_yoda
+
+    path = Path("/dev/stdin") if str(options.file) == "-" else options.file
+    if options.yoda.resolve() == path.resolve():
+        raise InputError(f"{options.yoda}: is also the input")
+    objects = analyse_hepmc(path, options.process, options.analyses, options.analysis_path, options.lepton)
+    write_yoda(options.yoda, objects)
