@@ -24,7 +24,7 @@ _CHARGED = (Born.W_MINUS, Born.W_PLUS)
 _CAUSES = {
     Fault.INCOMING: "{reaction} does not have one incoming particle along each beam",
     Fault.STATUS: "a particle has a status that the Les Houches accord does not know",
-    Fault.PROCESS: "cannot merge the process {reaction} of {beams} beams: only e+ e- > jets, and Z or W + jets",
+    Fault.PROCESS: "cannot merge the process {reaction} of {beams} beams: only ee > jets, Z + jets, W + jets",
     Fault.TOO_MANY_PARTONS: f"it has more than the limit of {MAX_HARD_PARTONS} partons",
     Fault.COLOURS_MISSING: "colour flows are missing, and that of {reaction} is not unique",
     Fault.COLOURS_BROKEN: "broken colour tags in {reaction}: {tags}",

@@ -53,7 +53,7 @@ def sample_format(path: str | Path) -> Literal["lhe", "hdf5"]:
 
 
 def write_sample(path: str | Path, header: Header, batches: Iterable[EventBatch]) -> None:
-    """Write canonical hard events. With weight strategy -4, their cross section is sum(weight) / sum(trials)."""
+    """Write canonical events. With weight strategy -4, the cross section is sum(weight) / sum(trials)."""
     if sample_format(path) == "lhe":
         with output_stream(path) as stream:
             write_lhe(stream, header, batches)

@@ -35,7 +35,8 @@ def write_lhe(
     stream: IO[bytes], header: Header, batches: Iterable[EventBatch], max_weight: float = 1
 ) -> None:
     stream.write(
-        f'<LesHouchesEvents version="3.0">\n<header>\n<mess>\n{encode_description(header)}\n</mess>\n</header>\n'
+        '<LesHouchesEvents version="3.0">\n'
+        f"<header>\n<mess>\n{encode_description(header)}\n</mess>\n</header>\n"
         f"<init>\n{' '.join(map(str, init_row(header)))}\n"
         f"{float(header.cross_section)} {float(header.cross_section_error)} {max_weight} 1\n"
         f'<generator name="MESS" version="{__version__}"></generator>\n</init>\n'.encode()

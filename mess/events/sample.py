@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mess.errors import InputError
 from mess.events.batch import EventBatch, GenerationCut, Header
@@ -127,3 +128,14 @@ def first_events(batch: EventBatch, count: int) -> EventBatch:
     """A view of the first events."""
     lengths = dict.fromkeys(PARTICLE_FIELDS, batch.offsets[count]) | {"offsets": count + 1}
     return EventBatch(*(array[: lengths.get(name, count)] for name, array in batch._asdict().items()))
+
+
+def take_events(batch: EventBatch, events: NDArray[np.int64]) -> EventBatch:
+    """The events at these places, which may repeat."""
+    counts = np.diff(batch.offsets)[events]
+    offsets = np.concatenate(([0], np.cumsum(counts)))
+    rows = np.repeat(batch.offsets[events] - offsets[:-1], counts) + np.arange(offsets[-1])
+    columns = {
+        name: array[rows if name in PARTICLE_FIELDS else events] for name, array in batch._asdict().items()
+    }
+    return EventBatch(**(columns | {"offsets": offsets}))

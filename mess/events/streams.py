@@ -1,6 +1,7 @@
 """Bytes from and to files, compressed or not."""
 
 import codecs
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -37,8 +38,9 @@ def read_blocks(path: Path) -> Iterator[bytes]:
 def output_stream(path: str | Path) -> Iterator[IO[bytes]]:
     """A file that appears whole, a pipe, or "-" for standard output. The ending .gz compresses."""
     if str(path) == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        # A descriptor of its own, which stays open while Pythia's banner is turned away.
+        with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as stream:
+            yield stream
         return
     with atomic_path(path) as scratch, scratch.open("wb") as stream:
         if scratch.suffix.lower() != ".gz":

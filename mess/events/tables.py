@@ -37,7 +37,7 @@ def init_row(header: Header) -> list[float]:
 
 
 def particle_table(batch: EventBatch) -> ParticleTable:
-    """Events that open with their incoming particles. A lepton pair gets its boson's line, as others expect."""
+    """Events that open with their incoming particles. A lepton pair gets its boson's line, as is usual."""
     offsets = np.zeros_like(batch.offsets)
     rows = np.zeros((len(batch.pdg) + batch.size, len(PARTICLE_COLUMNS)))
     _fill(batch, offsets, rows)
