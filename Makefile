@@ -1,0 +1,43 @@
+# make install    a virtual environment with the locked packages
+# make study      every figure of the paper; TARGET=validation, CONFIG=my.yaml and CORES=2 narrow it
+# make test       lint, types and tests
+# make report     results/report.html, with the figures of the same TARGET and CONFIG
+# make lock       lock the newest packages that pyproject.toml allows
+
+PYTHON ?= python3
+VENV ?= .venv
+CORES ?= all
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/installed
+SNAKEMAKE = $(BIN)/snakemake $(TARGET) --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)")
+
+.PHONY: install study test lint report lock
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "MESS needs Python 3.11 or later: set PYTHON")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+study: $(INSTALLED)
+	$(SNAKEMAKE)
+
+report: study
+	$(SNAKEMAKE) --report results/report.html
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+lock: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --upgrade \
+		--custom-compile-command "make lock" --no-annotate --quiet --output-file requirements.lock

@@ -1,0 +1,68 @@
+# The study on a laptop. A file given with --configfile needs only the keys that it changes.
+# README.md in this folder explains each key. Energies and scales are in GeV.
+
+seed: 1
+pdf: NNPDF23_lo_as_0130_qed
+start_scale: factorisation
+
+analysis_backend: builtin
+analyses: []
+analysis_paths: []
+plot_style: []
+
+events_per_job: 2e6
+threads_per_job: 1
+
+# Your own event files. With any given, `snakemake` merges only these. For example:
+#   samples:
+#     my_w:
+#       source: [w0.lhe, w1.lhe, w2.lhe]
+#       merging_scale: 30
+samples: {}
+
+# A sweep of the merging scale. With any scales given, `snakemake` runs only the sweep.
+merging_scales: []
+sweep_samples: []
+
+# The paper's section 3. A list has one entry a multiplicity, from 0 jets; its last entry serves the rest.
+validation:
+  ee:
+    source: builtin
+    process: ee
+    energy: 500
+    merging_scale: 20
+    scale_factors: [0.5, 2]
+    max_jets: 2
+    events: [2e5, 1.5e5, 1e5]
+  z: &hadronic
+    source: builtin
+    process: z
+    energy: 14000
+    merging_scale: 10
+    scale_factors: [0.5, 2]
+    max_jets: 2
+    events: [3e5, 2e5, 1e5]
+    enhance: [0, 3, 3, 0]
+  wm:
+    <<: *hadronic
+    process: wm
+  wp:
+    <<: *hadronic
+    process: wp
+
+# The paper's section 4.
+nine_jets:
+  z9: &nine_jets
+    source: builtin
+    process: z
+    energy: 14000
+    merging_scale: 20
+    max_jets: 9
+    events: [2e5, 1e5, 5e4, 2e4, 1e4]
+    enhance: [0, 3, 3, 0]
+  wm9:
+    <<: *nine_jets
+    process: wm
+    renormalisation_factors: [0.5, 2]
+    peer: pythia
+    peer_events: [1e4, 5000, 3000, 2000, 1500, 1000, 500, 200, 100, 50]

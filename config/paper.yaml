@@ -1,0 +1,22 @@
+# The paper's samples and high statistics, for a cluster: see docs/clusters.md.
+
+events_per_job: 5e6
+
+validation:
+  ee: &many
+    events: [1e7, 1e7, 5e6]
+  z: *many
+  wm: *many
+  wp: *many
+
+# The samples of Höche, Prestel and Schulz (arXiv:1905.05120). The record numbers and the pattern of the
+# subprocess groups in the files' names are unconfirmed; a record whose title does not fit is refused.
+# W+ is not in the paper's figures: its record is believed to be 2678055.
+nine_jets:
+  z9:
+    source: {zenodo: 2678039, title: Z, group_pattern: "g[0-9]+"}
+    events: 1e7
+  wm9:
+    source: {zenodo: 2678091, title: W-, group_pattern: "g[0-9]+"}
+    events: 1e7
+    peer_events: [1e6, 1e6, 1e6, 1e6, 1e6, 5e5, 2e5, 2e4, 1e4, 5000]

@@ -1,0 +1,50 @@
+"""Draw one histogram of merged results, with a ratio pane.
+
+Each YODA file needs its summary beside it, with the ending .json: the labels come from there.
+"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from mess.analysis.yoda import write_yoda
+from mess.study.figures.predictions import Prediction
+from mess.study.figures.spectra import Spectra
+from mess.study.figures.style import add_style_argument, save_figure, use_style
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    files: dict[str, Any] = {"nargs": "+", "type": Path, "default": [], "metavar": "YODA"}
+    parser.add_argument(
+        "merged", help="merged results, one a merging scale; ratios are to the first", **files
+    )
+    parser.add_argument("--parts", help="the multiplicities of the first", **files)
+    parser.add_argument("--band", help="the first with other renormalisation factors", **files)
+    parser.add_argument("--peers", help="results of other engines", **files)
+    parser.add_argument("--shower", type=Path, metavar="YODA", help="the unmerged shower")
+    parser.add_argument(
+        "--observable",
+        required=True,
+        help="a histogram's path, or d01 ... d89, boson_pt, jet_pt, jets; in e+e-, y23 ... y45, C, D, thrust",
+    )
+    parser.add_argument("--title", help="plain text above the panel")
+    parser.add_argument(
+        "--out", nargs="+", required=True, help="figures (.pdf, .png, .svg) and numbers (.yoda)"
+    )
+    add_style_argument(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    use_style(options.style)
+    read = {
+        group: [Prediction.read(path) for path in getattr(options, group)]
+        for group in ("merged", "parts", "band", "peers")
+    }
+    shower = Prediction.read(options.shower) if options.shower else None
+    spectra = Spectra(options.observable, shower=shower, title=options.title, **read)
+    figure = spectra.draw().figure
+    for path in options.out:
+        if path.endswith(".yoda"):
+            write_yoda(path, spectra.numbers())
+        else:
+            save_figure(figure, [path])

@@ -1,0 +1,35 @@
+"""Tabulate merged cross sections against the merging scale, from summaries."""
+
+import argparse
+import csv
+from pathlib import Path
+from typing import Any
+
+from mess.output import atomic_path
+from mess.study.summary import read_summary
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("summaries", nargs="+", type=Path, metavar="SUMMARY.json", help="one a merging scale")
+    parser.add_argument("--out", required=True, metavar="OUT.csv")
+
+
+def _row(summary: dict[str, Any]) -> dict[str, str]:
+    row = {"merging_scale_gev": f"{summary['settings']['merging_scale']:g}"}
+    parts = {f"{jets}j": part for jets, part in summary["by_jets"].items()}
+    for name, part in {"total": summary, **parts}.items():
+        row[f"{name}_pb"] = f"{part['cross_section_pb']:.6g}"
+        row[f"{name}_error_pb"] = f"{part['cross_section_error_pb']:.3g}"
+    return row
+
+
+def run(options: argparse.Namespace) -> None:
+    rows = [_row(read_summary(path)) for path in options.summaries]
+    rows.sort(key=lambda row: float(row["merging_scale_gev"]))
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    with atomic_path(options.out) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, columns, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+    for line in (columns, *([row.get(column, "") for column in columns] for row in rows)):
+        print("  ".join(word.rjust(len(column) + 1) for word, column in zip(line, columns, strict=True)))

@@ -1,0 +1,1 @@
+"""The figures: their common style, and panels of histograms with ratios."""

@@ -1,0 +1,112 @@
+"""A panel of histograms above a pane of their ratios."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import mplhep
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_MOST_DECADES = 9
+_LEGEND_ROW = 0.068  # of the upper pane's height
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    edges: Array
+    heights: Array
+    errors: Array
+    style: dict[str, Any] = field(default_factory=dict)  # for mplhep.histplot: color, linestyle...
+
+
+class Band(NamedTuple):
+    label: str
+    low: Array
+    high: Array
+    colour: str
+
+
+class Panel(NamedTuple):
+    figure: Figure
+    main: Axes
+    ratio: Axes
+
+
+def new_panel() -> Panel:
+    figure = Figure()
+    main, ratio = figure.subplots(2, sharex=True, height_ratios=(2.6, 1), gridspec_kw={"hspace": 0})
+    return Panel(figure, main, ratio)
+
+
+def _divided(values: Array, reference: Array) -> Array:
+    return np.divide(values, reference, out=np.full(len(values), np.nan), where=reference > 0)
+
+
+def _draw(axes: Axes, curve: Curve, heights: Array, errors: Array) -> None:
+    style = {"color": "black", **curve.style}
+    mplhep.histplot(heights, curve.edges, yerr=False, edges=False, label=curve.label, ax=axes, **style)
+    low, high = curve.edges[:-1], curve.edges[1:]
+    centres = np.sqrt(low * high) if axes.get_xscale() == "log" else (low + high) / 2
+    axes.vlines(centres, heights - errors, heights + errors, color=style["color"], linewidth=0.8)
+
+
+def _fill(axes: Axes, edges: Array, low: Array, high: Array, **style: Any) -> None:
+    axes.fill_between(edges, np.append(low, low[-1]), np.append(high, high[-1]), step="post", lw=0, **style)
+
+
+def _frame_main(axes: Axes, curves: Sequence[Curve], legend_rows: int) -> None:
+    """A logarithmic axis that shows all of the first curve, and leaves the legend its room."""
+    filled = curves[0].heights[curves[0].heights > 0]
+    if not len(filled):
+        axes.text(0.5, 0.3, "no entries", transform=axes.transAxes, ha="center")
+        return
+    top = np.log10(max(curve.heights.max() for curve in curves))
+    bottom = np.clip(np.log10(filled.min()) - 0.4, top - _MOST_DECADES, top - 2)
+    room = min(0.06 + _LEGEND_ROW * legend_rows, 0.6)
+    axes.set_yscale("log")
+    axes.set_ylim(10**bottom, 10 ** (bottom + (top - bottom) / (1 - room)))
+
+
+def draw_panel(
+    curves: Sequence[Curve],
+    x_label: str,
+    y_label: str,
+    ratio_label: str,
+    ratio_range: tuple[float, float] = (0.5, 1.5),
+    log_x: bool = False,
+    band: Band | None = None,
+    legend_columns: int = 2,
+) -> Panel:
+    """Ratios are to the first curve, whose own error is the grey band. Each other curve has its own bars."""
+    panel, reference = new_panel(), curves[0]
+    edges = reference.edges
+    panel.main.set_xscale("log" if log_x else "linear")
+    for curve in curves:
+        _draw(panel.main, curve, curve.heights, curve.errors)
+    for curve in curves[1:]:
+        _draw(
+            panel.ratio, curve, *(_divided(row, reference.heights) for row in (curve.heights, curve.errors))
+        )
+    if band:
+        _fill(panel.main, edges, band.low, band.high, color=band.colour, alpha=0.25, label=band.label)
+        low, high = (_divided(row, reference.heights) for row in (band.low, band.high))
+        _fill(panel.ratio, edges, low, high, color=band.colour, alpha=0.25)
+    error = _divided(reference.errors, reference.heights)
+    _fill(panel.ratio, edges, 1 - error, 1 + error, color="0.5", alpha=0.35)
+    panel.ratio.axhline(1, color=reference.style.get("color", "black"), linewidth=0.9, zorder=0.9)
+
+    _frame_main(panel.main, curves, legend_rows=-(-(len(curves) + bool(band)) // legend_columns))
+    panel.main.legend(loc="upper right", ncols=legend_columns)
+    panel.main.set(ylabel=y_label, xlim=(edges[0], edges[-1]))
+    panel.ratio.set(xlabel=x_label, ylim=ratio_range)
+    panel.ratio.set_ylabel(ratio_label, loc="center", fontsize="small")
+    panel.ratio.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], prune="upper"))
+    panel.figure.align_ylabels()
+    return panel

@@ -1,0 +1,71 @@
+"""The observables that figures show by a short name: their histograms, axes and ranges."""
+
+import math
+from typing import NamedTuple
+
+from mess.events.process import Process
+
+LOG10_TEV = 3.05  # the bin that holds 1 TeV is the last shown
+
+
+class Observable(NamedTuple):
+    path: str  # in the YODA file
+    symbol: str  # for mathtext, without dollars
+    unit: str = ""
+    rebin: int = 1
+    low: float = -math.inf
+    high: float = math.inf
+    log_x: bool = False
+    resolution: bool = False  # a jet resolution, on whose axis the merging scale has a place
+
+    @property
+    def analysis(self) -> str:
+        return self.path.split("/")[1]
+
+
+def _lepton_observables() -> dict[str, Observable]:
+    resolutions = {
+        f"y{pair}": Observable(
+            f"/REF_EE/log10_y_{pair}", rf"\log_{{10}}y_{{{pair}}}", rebin=2, low=-5.41, resolution=True
+        )
+        for pair in ("23", "34", "45")
+    }
+    return resolutions | {
+        "C": Observable("/REF_EE/C", "C", rebin=2),
+        "D": Observable("/REF_EE/D", "D", rebin=2),
+        "thrust": Observable("/REF_EE/one_minus_T", "(1-T)", rebin=2),
+    }
+
+
+def _hadron_observables(boson: str) -> dict[str, Observable]:
+    resolutions = {
+        f"d{n}{n + 1}": Observable(
+            f"/{f'MC_{boson}KTSPLITTINGS' if n < 4 else 'MESS_KTSCALES'}/log10_d_{n}{n + 1}",
+            rf"\log_{{10}}(\sqrt{{d_{{{n}{n + 1}}}}}/\mathrm{{GeV}})",
+            rebin=3 if n < 4 else 2,
+            high=LOG10_TEV if n < 4 else 2.1,
+            resolution=True,
+        )
+        for n in range(9)
+    }
+    jets = f"/MC_{boson}JETS"
+    return resolutions | {
+        "boson_pt": Observable(
+            f"/MC_{boson}INC/{boson}_pT", rf"p_\perp^{boson}", "GeV", rebin=3, high=1100, log_x=True
+        ),
+        "jet_pt": Observable(
+            f"{jets}/jet_pT_1", r"p_\perp^\mathrm{jet\,1}", "GeV", rebin=3, low=20, high=1100, log_x=True
+        ),
+        "jets": Observable(f"{jets}/jet_multi_exclusive", r"N_\mathrm{jets}"),
+    }
+
+
+def observables(process: Process) -> dict[str, Observable]:
+    if process is Process.EE:
+        return _lepton_observables()
+    return _hadron_observables("Z" if process is Process.Z else "W")
+
+
+def observable(name: str, process: Process) -> Observable:
+    """By its short name; any other name is a histogram's path, which is shown as it is."""
+    return observables(process).get(name, Observable(name, ""))

@@ -1,0 +1,164 @@
+"""A set of tree-level samples of one process, and the merging runs that are made of it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from mess.errors import InputError
+from mess.events.process import Process
+from mess.generate.settings import MAX_EXACT_JETS
+from mess.study.plan.sources import SampleFile, Source, survey
+
+Value = TypeVar("Value")
+
+
+class Section(StrEnum):
+    """The part of the config that holds a set, which is also the target that draws it."""
+
+    SAMPLES = "samples"
+    VALIDATION = "validation"
+    NINE_JETS = "nine_jets"
+
+
+class Run(NamedTuple):
+    """One merging of all the multiplicities up to `max_jets`."""
+
+    merging_scale: float
+    max_jets: int
+    renormalisation_factor: float = 1.0
+    engine: str = "mess"
+
+    @property
+    def name(self) -> str:
+        words = [f"tms{self.merging_scale:.10g}_n{self.max_jets}" if self.max_jets else "shower"]
+        if self.renormalisation_factor != 1:
+            words.append(f"kr{self.renormalisation_factor:.10g}")
+        if self.engine != "mess":
+            words.append(self.engine)
+        return "_".join(words)
+
+
+def file_name(text: str) -> str:
+    """A user's name as part of a path. Elsewhere it is shown as it was written."""
+    return re.sub(r"[^A-Za-z0-9_+-]+", "_", text).strip("_-")[:80] or "unnamed"
+
+
+def for_jets(values: Sequence[Value], jets: int) -> Value:
+    """Lists have one entry a multiplicity, and the last serves all higher ones."""
+    return values[min(jets, len(values) - 1)]
+
+
+@dataclass(kw_only=True)
+class SampleSet:
+    title: str  # its key in the config
+    section: Section
+    builtin: bool  # the generator makes the multiplicities that no source holds
+    sources: list[Source]
+    files: list[SampleFile]  # of the local sources
+    sweep: list[Run] = field(default_factory=list)
+
+    # The config's keys.
+    process: Process
+    merging_scale: float
+    max_jets: int
+    pdf: str
+    start_scale: str
+    scale_definition: str = "kt"
+    radius: float = 0.4
+    match_vincia: bool = False
+    analyses: Sequence[str] = ()
+    histograms: Sequence[str] = ()
+    events: Sequence[int | None] = (None,)
+    repeat: Sequence[int] = (1,)
+    energy: float | None = None
+    cut: float | None = None
+    enhance: Sequence[float] = (0.0,)
+    scale_factors: Sequence[float] = ()
+    renormalisation_factors: Sequence[float] = ()
+    peer: str | None = None
+    peer_events: Sequence[int] = ()
+
+    @property
+    def name(self) -> str:
+        return file_name(self.title)
+
+    @property
+    def central(self) -> Run:
+        return Run(self.merging_scale, self.max_jets)
+
+    @property
+    def shower(self) -> Run:
+        return Run(self.merging_scale, 0)
+
+    @property
+    def scale_variations(self) -> list[Run]:
+        """One-jet merging, as in the paper; the central scale comes first."""
+        factors = dict.fromkeys([1, *sorted(self.scale_factors)]) if self.scale_factors else ()
+        return [Run(self.merging_scale * factor, 1) for factor in factors]
+
+    @property
+    def band(self) -> list[Run]:
+        return [self.central._replace(renormalisation_factor=k) for k in self.renormalisation_factors]
+
+    @property
+    def peers(self) -> list[Run]:
+        return [self.central._replace(engine=self.peer)] if self.peer else []
+
+    @property
+    def runs(self) -> dict[str, Run]:
+        runs = [*self.sweep, *self.scale_variations, *self.band, *self.peers, self.central, self.shower]
+        return {run.name: run for run in runs}
+
+    @property
+    def multiplicities(self) -> range:
+        return range(max(run.max_jets for run in self.runs.values()) + 1)
+
+    @property
+    def grown(self) -> list[int]:
+        """The multiplicities that one pass of the generator grows."""
+        needed = [jets for jets in self.multiplicities[MAX_EXACT_JETS + 1 :] if self.generates(jets)]
+        return list(range(needed[0], needed[-1] + 1)) if needed else []
+
+    def lowest_scale(self, jets: int) -> float:
+        return min(run.merging_scale for run in self.runs.values() if run.max_jets >= jets)
+
+    def generation_cut(self, jets: int) -> float:
+        return self.cut or self.lowest_scale(jets)
+
+    def downloads(self, jets: int) -> list[Source]:
+        """The remote sources that may hold this multiplicity."""
+        return [source for source in self.sources if source.address and jets in (source.jets or [jets])]
+
+    def generates(self, jets: int) -> bool:
+        return self.builtin and not self.downloads(jets) and not any(jets in f.jets for f in self.files)
+
+    def files_with(self, jets: int, fetched: Iterable[tuple[Source, Path]] = ()) -> list[SampleFile]:
+        """The files of one multiplicity: local ones, and those in the folders of its `downloads`."""
+        files = list(self.files)
+        for source, folder in fetched:
+            files += [survey(path, source, most_events(self.events)) for path in source.fetched_paths(folder)]
+        files = [file for file in files if jets in file.jets]
+        if not files:
+            raise self.refusal(f"no sample with {jets} jets: the merging needs 0 to {self.max_jets}")
+        self.check_cuts(jets, files)
+        return files
+
+    def check_cuts(self, jets: int, files: Iterable[SampleFile]) -> None:
+        """A cut that is defined otherwise than the merging scale cannot be compared: `mess merge` warns."""
+        cuts = {"its samples": self.cut}
+        if self.scale_definition == "kt":
+            cuts |= {file.path: file.kt_cut for file in files if file.radius in (None, self.radius)}
+        scale = self.lowest_scale(jets)
+        for sample, cut in cuts.items():
+            if jets and cut and scale < cut:
+                raise self.refusal(f"merging scale {scale:g} GeV lies below the {cut:g} GeV cut of {sample}")
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(f"config: {self.section}.{self.title}: {cause}")
+
+
+def most_events(events: Sequence[int | None]) -> int | None:
+    return max((count for count in events if count), default=None)

@@ -1,0 +1,111 @@
+"""From a checked config to its sample sets. What no job could make good is refused here, before any runs."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from mess.errors import InputError
+from mess.events.process import Process
+from mess.generate.settings import GenerateSettings
+from mess.qcd.sets import find_grid
+from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, for_jets, most_events
+from mess.study.plan.sources import BUILTIN, SampleFile, Source, survey
+
+LARGEST_SEED = 900_000_000  # Pythia's
+_W_PROCESSES = {Process.W, Process.W_MINUS, Process.W_PLUS}
+
+
+def seed_of(study_seed: int, *job_name: object) -> int:
+    text = "/".join(map(str, (study_seed, *job_name)))
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) % LARGEST_SEED
+
+
+def _common_process(files: list[SampleFile], stated: str | None, place: str) -> Process:
+    found = {Process(file.process) for file in files}
+    everything = found | {Process(stated)} if stated else found
+    if len(everything) == 1:
+        return everything.pop()
+    if everything <= _W_PROCESSES and stated in (None, Process.W):
+        return Process.W
+    held = ", ".join(f"{file.path} holds {file.process}" for file in files)
+    raise InputError(f"{place}: a set is of one process{f', here {stated}' if stated else ''}, but {held}")
+
+
+def _local_files(sources: list[Source], limit: int | None, place: str) -> list[SampleFile]:
+    files = [
+        survey(path, source, limit) for source in sources if source.path for path in source.local_paths()
+    ]
+    taken: set[tuple[Path, int]] = set()
+    for file in files:
+        parts = {(Path(file.path).resolve(), jets) for jets in file.jets}
+        if parts & taken:
+            raise InputError(f"{place}: {file.path} is listed twice")
+        taken |= parts
+    return files
+
+
+def _sample_set(title: str, section: Section, entry: dict[str, Any], config: dict[str, Any]) -> SampleSet:
+    place = f"config: {section}.{title}"
+    keys = {key: config[key] for key in ("pdf", "start_scale", "analyses") if key in config} | entry
+    listed = keys.pop("source")
+    builtin = BUILTIN in listed
+    sources = [Source.from_config(source, place) for source in listed if source != BUILTIN]
+    if builtin or any(source.address for source in sources):
+        for key in ("process", "max_jets", *(("events",) if builtin else ())):
+            if key not in keys:
+                raise InputError(f"{place}: {key} is needed, since no local file tells it")
+    files = _local_files(sources, most_events(keys.get("events", ())), place)
+    keys["process"] = _common_process(files, keys.get("process"), place)
+    if "max_jets" not in keys:
+        keys["max_jets"] = max(jets for file in files for jets in file.jets)
+    return SampleSet(title=title, section=section, builtin=builtin, sources=sources, files=files, **keys)
+
+
+def _check_builtin(samples: SampleSet, jets: int) -> None:
+    samples.check_cuts(jets, [])
+    cut, enhance = samples.generation_cut(jets), for_jets(samples.enhance, jets)
+    try:
+        GenerateSettings(process=samples.process, jets=jets, cut=cut, energy=samples.energy, enhance=enhance)
+    except InputError as error:
+        raise samples.refusal(f"no built-in sample with {jets} jets: {error}") from error
+
+
+def _check(samples: SampleSet) -> None:
+    if samples.process is not Process.EE:
+        find_grid(samples.pdf)
+    for jets in samples.multiplicities:
+        if samples.generates(jets):
+            _check_builtin(samples, jets)
+        elif samples.downloads(jets):
+            samples.check_cuts(jets, [file for file in samples.files if jets in file.jets])
+        else:
+            samples.files_with(jets)
+
+
+def _add_sweep(sets: dict[str, SampleSet], config: dict[str, Any]) -> None:
+    own = [samples.title for samples in sets.values() if samples.section is Section.SAMPLES]
+    for title in config.get("sweep_samples") or own or ["z"]:
+        if file_name(title) not in sets:
+            known = ", ".join(samples.title for samples in sets.values())
+            raise InputError(f"config: sweep_samples: there is no set {title}, only {known}")
+        samples = sets[file_name(title)]
+        max_jets = config.get("sweep_max_jets", samples.max_jets)
+        if max_jets == 0:
+            raise samples.refusal("a sweep of the merging scale needs a sample with jets")
+        samples.sweep = [Run(scale, max_jets) for scale in sorted(set(config["merging_scales"]))]
+
+
+def sample_sets(config: dict[str, Any]) -> dict[str, SampleSet]:
+    """All the sets of a checked config, by the name of their folder."""
+    sets: dict[str, SampleSet] = {}
+    for section in reversed(Section):
+        for title, entry in config.get(section, {}).items():
+            samples = _sample_set(title, section, entry, config)
+            if other := sets.get(samples.name):
+                raise samples.refusal(f"choose another name: {other.section}.{other.title} has this folder")
+            sets[samples.name] = samples
+    if config.get("merging_scales"):
+        _add_sweep(sets, config)
+    for samples in sets.values():
+        _check(samples)
+    return sets

@@ -1,0 +1,80 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The study's configuration. config/README.md explains each key.
+type: object
+additionalProperties: false
+required: [seed, pdf, start_scale, analysis_backend, events_per_job, threads_per_job]
+
+properties:
+  seed: {type: integer, minimum: 0}
+  pdf: {type: string}
+  start_scale: {$ref: "#/$defs/start_scale"}
+  analysis_backend: {enum: [builtin, rivet]}
+  analyses: {$ref: "#/$defs/names"}
+  analysis_paths: {$ref: "#/$defs/names"}
+  plot_style: {$ref: "#/$defs/names"}
+  events_per_job: {$ref: "#/$defs/count"}
+  threads_per_job: {$ref: "#/$defs/count"}
+  merging_scales: {type: array, items: {$ref: "#/$defs/cut"}}
+  sweep_samples: {$ref: "#/$defs/names"}
+  sweep_max_jets: {type: integer, minimum: 1}
+  samples: {$ref: "#/$defs/sample_sets"}
+  validation: {$ref: "#/$defs/sample_sets"}
+  nine_jets: {$ref: "#/$defs/sample_sets"}
+
+$defs:
+  count: {type: integer, minimum: 1}
+  counts: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}}
+  positive: {type: number, exclusiveMinimum: 0}
+  factors: {type: array, items: {$ref: "#/$defs/positive"}}
+  cut:
+    type: number
+    exclusiveMinimum: 0
+    $comment: leaves the tree-level cross section infinite
+  jets: {type: integer, minimum: 0, maximum: 20}
+  names: {type: array, items: {type: string, minLength: 1}}
+  start_scale: {enum: [kinematic, factorisation]}
+
+  sample_sets:
+    type: object
+    additionalProperties: {$ref: "#/$defs/sample_set"}
+
+  sample_set:
+    type: object
+    additionalProperties: false
+    required: [source, merging_scale]
+    properties:
+      source: {type: array, minItems: 1, items: {$ref: "#/$defs/source"}}
+      merging_scale: {$ref: "#/$defs/cut"}
+      max_jets: {$ref: "#/$defs/jets"}
+      process: {enum: [ee, z, w, wm, wp]}
+      events: {$ref: "#/$defs/counts"}
+      repeat: {$ref: "#/$defs/counts"}
+      scale_definition: {enum: [kt, pt, cuts]}
+      radius: {$ref: "#/$defs/cut"}
+      start_scale: {$ref: "#/$defs/start_scale"}
+      pdf: {type: string}
+      match_vincia: {type: boolean}
+      analyses: {$ref: "#/$defs/names"}
+      histograms: {type: array, items: {type: string, pattern: "^/[^/]+/.+"}}
+      energy: {$ref: "#/$defs/positive"}
+      cut: {$ref: "#/$defs/cut"}
+      enhance: {type: array, minItems: 1, items: {type: number, minimum: 0}}
+      scale_factors: {$ref: "#/$defs/factors"}
+      renormalisation_factors: {$ref: "#/$defs/factors"}
+      peer: {enum: [pythia, vincia]}
+      peer_events: {$ref: "#/$defs/counts"}
+
+  source:
+    type: [string, object]
+    minLength: 1
+    additionalProperties: false
+    properties:
+      path: {type: string, minLength: 1}
+      url: {type: string, pattern: "^https?://"}
+      zenodo: {$ref: "#/$defs/count"}
+      jets: {type: array, minItems: 1, items: {$ref: "#/$defs/jets"}}
+      group: {type: string, minLength: 1}
+      group_pattern: {type: string}
+      checksum: {type: string}
+      title: {type: string}
+      files: {$ref: "#/$defs/names"}
