@@ -1,0 +1,74 @@
+"""Make tree-level samples: exact up to two extra jets, at leading colour up to nine."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from mess.errors import InputError
+from mess.generate.settings import CUT_DEFINITIONS, PROCESSES, GenerateSettings
+
+
+def _multiplicities(text: str) -> range:
+    low, dash, high = text.partition("-")
+    high = high if dash else low
+    if not (low.isdecimal() and high.isdecimal() and int(low) <= int(high)):
+        raise argparse.ArgumentTypeError(f"must be a number, or a range such as 3-9, not {text}")
+    return range(int(low), int(high) + 1)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--process", required=True, choices=[str(process) for process in PROCESSES])
+    add(
+        "--jets",
+        required=True,
+        type=_multiplicities,
+        metavar="N",
+        help="partons beyond Born; or a range, 3-9",
+    )
+    add("--cut", type=float, metavar="GEV", help="the least kT (Durham kT for ee); not needed for 0 jets")
+    add("--events", required=True, type=int, nargs="+", metavar="N", help="one number, or one a multiplicity")
+    add(
+        "--out",
+        required=True,
+        metavar="FILE",
+        help=".h5, .lhe or .lhe.gz; {jets} stands for the multiplicity",
+    )
+    add("--summary", metavar="OUT.json", help="{jets} as in --out")
+    add("--seed", type=int, metavar="S", help="(1)")
+    add("--energy", type=float, metavar="GEV", help="sqrt(s) (500 for ee, 14000 for pp)")
+    add("--enhance", type=float, metavar="POWER", help="make hard events more often, with less weight (0)")
+    add("--cut-definition", choices=CUT_DEFINITIONS, help="cuts: on the jets' pT and distance (kt)")
+    add("--radius", type=float, metavar="D", help="D of the kT cut, or the least distance (0.4)")
+    add(
+        "--mass-window", type=float, nargs=2, metavar="GEV", help="of the leptons (60 120 for z, else 50 110)"
+    )
+    add("--pdf", metavar="SET", help=f"({GenerateSettings.pdf})")
+    add("--alpha-s", type=float, metavar="A", help=f"the fixed coupling ({GenerateSettings.alpha_s})")
+    add("--factorisation-scale", type=float, metavar="GEV", help="the fixed scale in pp (the Z mass)")
+
+
+def _path(template: str, jets: int) -> Path:
+    return Path(template.replace("{jets}", str(jets)))
+
+
+def run(options: argparse.Namespace) -> None:
+    given = {entry.name: getattr(options, entry.name) for entry in fields(GenerateSettings)}
+    given["mass_window"] = options.mass_window and tuple(options.mass_window)
+    given = {name: value for name, value in given.items() if value is not None}
+    settings = [GenerateSettings(**given | {"jets": jets}) for jets in options.jets]
+    events = options.events * len(settings) if len(options.events) == 1 else options.events
+    if len(events) != len(settings):
+        raise InputError(f"--events needs one number, or one for each of the {len(settings)} multiplicities")
+
+    from mess.generate.run import Order, generate  # Bad settings are refused without waiting for Numba.
+
+    orders = [
+        Order(one, count, _path(options.out, one.jets), options.summary and _path(options.summary, one.jets))
+        for one, count in zip(settings, events, strict=True)
+    ]
+    for order, summary in zip(orders, generate(orders), strict=True):
+        print(
+            f"{order.out}: {summary['events']} events ({summary['effective_events']:.0f} effective), "
+            f"{summary['cross_section_pb']:.6g} +- {summary['cross_section_error_pb']:.2g} pb"
+        )

@@ -1,0 +1,137 @@
+"""Squared amplitudes of a ring, summed over helicities and colours and averaged over incoming ones.
+
+One pass gives 32 helicity amplitudes: eight lanes, two lepton helicities, and the mirror image of each.
+That is all of them up to three jets. Beyond, the passes are numbered by a `pattern`, and each is an unbiased
+estimate of the sum.
+"""
+
+import numpy as np
+
+from mess.generate.currents import RESULT, RIGHT_HANDED, TABLE_SHAPE, recurse
+from mess.generate.lanes import LANES
+from mess.generate.ring import GLUON, RING, rotate
+from mess.jit import Record, inline_kernel, kernel, record_type
+
+COLOURS = 3.0
+HELICITIES = 4 * LANES
+
+WORK = record_type(
+    table=(np.float64, TABLE_SHAPE),
+    line=(np.complex128, HELICITIES),  # with the boson on one line
+    first=(np.float64, HELICITIES),  # the squares with the boson on the ring's first line
+    incoherent=(np.float64, HELICITIES),  # the squares, summed over the lines
+    flow=(np.complex128, HELICITIES),  # summed over the lines
+    other_flow=(np.complex128, HELICITIES),
+    turned=RING,
+    exchanged=RING,
+)
+# Any two of these take their four combinations equally often, and the first three all eight.
+_LANE_BITS = (0b10101010, 0b11001100, 0b11110000, 0b10010110, 0b01100110, 0b01011010, 0b00111100)
+
+
+def new_work() -> Record:
+    """Scratch space for amplitudes, aligned for vector loads."""
+    memory = np.zeros(WORK.itemsize + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + WORK.itemsize].view(WORK)[0]
+
+
+@kernel
+def set_helicities(ring: Record, pattern: int) -> float:
+    """Choose one pass, and return its factor: colours, averages, and the share of helicities left out.
+
+    The colour factor is the diagonal one at leading order, (N^2 - 1) N^(gluons + quark pairs - 2).
+    """
+    ring.partons[0].helicity = RIGHT_HANDED
+    free, factor = 0, COLOURS / (4 * LANES) * (1 - 1 / COLOURS**2 if ring.length > 2 else 1.0)
+    for k in range(ring.length):
+        parton = ring.partons[k]
+        if parton.beam:
+            factor /= COLOURS**2 - 1 if parton.flavour == GLUON else COLOURS
+        if k > 0 and parton.flavour >= 0:
+            flipped = (pattern << 3) >> free & 1
+            parton.helicity = _LANE_BITS[free % len(_LANE_BITS)] ^ (flipped * RIGHT_HANDED)
+            free, factor = free + 1, factor * 2 * COLOURS
+    return factor
+
+
+@inline_kernel
+def _square(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag
+
+
+@kernel
+def line_square(work: Record, model: Record, ring: Record) -> float:
+    """Fill `work.line` for the boson on the ring's first line, and return the sum of squares."""
+    recurse(work.table, ring)
+    quark, total = ring.partons[0], 0.0
+    photon = model.photon[quark.flavour] / ring.boson_mass2
+    resonance = complex(ring.boson_mass2 - model.mass2, -model.mass_width)
+    resonance *= 1 / _square(resonance)
+    for n in range(HELICITIES):
+        lane, lepton, mirror = n % LANES, n // LANES % 2, n // (2 * LANES)
+        coupling = model.massive[quark.flavour, (quark.helicity >> lane & 1) ^ mirror, lepton ^ mirror]
+        real, imaginary = work.table[RESULT + lepton, lane], work.table[RESULT + lepton, LANES + lane]
+        work.line[n] = (photon + coupling * resonance) * complex(real, -imaginary if mirror else imaginary)
+        total += _square(work.line[n])
+    return total
+
+
+@inline_kernel
+def _couples(model: Record, ring: Record) -> bool:
+    """Whether the flavours let the boson couple to the first line, and gluons to the others."""
+    for k in range(1, ring.length - 1):
+        if ring.partons[k].flavour < 0 and ring.partons[k + 1].flavour != -ring.partons[k].flavour:
+            return False
+    return model.partner[ring.partons[0].flavour] == ring.partons[ring.length - 1].flavour
+
+
+@kernel
+def flow_square(work: Record, model: Record, ring: Record) -> float:
+    """Fill `work.flow` with the boson on every line, and return the sum of squares."""
+    for n in range(HELICITIES):
+        work.flow[n] = work.first[n] = work.incoherent[n] = 0.0
+    for start in range(ring.length):
+        if ring.partons[start].flavour > 0:
+            rotate(ring, start, work.turned)
+            if _couples(model, work.turned):
+                line_square(work, model, work.turned)
+                for n in range(HELICITIES):
+                    work.flow[n] += work.line[n]
+                    work.incoherent[n] += _square(work.line[n])
+                    work.first[n] += _square(work.line[n]) if start == 0 else 0.0
+    total = 0.0
+    for n in range(HELICITIES):
+        total += _square(work.flow[n])
+    return total
+
+
+@kernel
+def first_line_share(work: Record) -> float:
+    """The part of the last `flow_square` that falls to the ring as written, and not to its rotations."""
+    total = 0.0
+    for n in range(HELICITIES):
+        if work.first[n] > 0:
+            total += _square(work.flow[n]) * work.first[n] / work.incoherent[n]
+    return total
+
+
+@kernel
+def two_jet_squares(work: Record, model: Record, ring: Record) -> tuple[float, float]:
+    """For four partons, the sum over both colour flows: at leading colour, and exact.
+
+    The other flow has the gluons exchanged, or the antiquarks. `work` is left as after `flow_square`.
+    """
+    gluons = ring.partons[1].flavour == GLUON
+    other = 2 if gluons else 3
+    rotate(ring, np.int64(0), work.exchanged)
+    work.exchanged.partons[1], work.exchanged.partons[other] = ring.partons[other], ring.partons[1]
+    leading = flow_square(work, model, work.exchanged)
+    for n in range(HELICITIES):
+        work.other_flow[n] = work.flow[n]
+    leading += flow_square(work, model, ring)
+    overlap = 0.0
+    for n in range(HELICITIES):
+        if gluons or ring.partons[2].helicity >> n % LANES & 1:  # Only quarks of equal helicity interfere.
+            overlap += 2 * (work.flow[n] * work.other_flow[n].conjugate()).real
+    return leading, leading - (leading + overlap) / COLOURS**2 if gluons else leading + overlap / COLOURS

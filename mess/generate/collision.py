@@ -1,0 +1,97 @@
+"""A hadron collision, given by the jets' (pT, y, phi) and the boson's mass, rapidity and decay angles.
+
+Cross sections are densities in d^2pT dy of each jet, and dy dm^2 of the boson, averaged over its decay.
+"""
+
+import math
+
+from mess.generate.ring import decay, momentum, set_momentum
+from mess.jit import Record, inline_kernel, kernel
+from mess.vectors import Vector, add
+
+# The scale in GeV above which the enhancement of hard events sets in.
+ENHANCE_SCALE = 100.0
+
+
+@inline_kernel
+def _on_shell(x: float, y: float, rapidity: float, mass2: float) -> Vector:
+    rise, half = math.exp(rapidity), math.sqrt(x * x + y * y + mass2) / 2
+    return Vector(half * (rise + 1 / rise), x, y, half * (rise - 1 / rise))
+
+
+@kernel
+def place(jet: Record, x: float, y: float, rapidity: float) -> None:
+    set_momentum(jet, _on_shell(x, y, rapidity, 0.0))
+    jet.pt, jet.rapidity, jet.azimuth = math.sqrt(x * x + y * y), rapidity, math.atan2(y, x)
+
+
+@kernel
+def balance(ring: Record) -> tuple[float, float]:
+    """Let the boson and the incoming partons conserve momentum. Return the energies along +z and -z."""
+    jets = Vector(0.0, 0.0, 0.0, 0.0)
+    for k in range(ring.length):
+        if not ring.partons[k].beam:
+            jets = add(jets, momentum(ring.partons[k]))
+    boson = _on_shell(-jets.x, -jets.y, ring.boson.rapidity, ring.boson_mass2)
+    set_momentum(ring.boson, boson)
+    total = add(jets, boson)
+    forward, backward = (total.e + total.z) / 2, (total.e - total.z) / 2
+    for k in range(ring.length):
+        parton = ring.partons[k]
+        if parton.beam:
+            energy = forward if parton.beam > 0 else backward
+            set_momentum(parton, Vector(-energy, 0.0, 0.0, -energy * parton.beam))
+    return forward, backward
+
+
+@inline_kernel
+def distance2(a: Record, b: Record) -> float:
+    turn = abs(a.azimuth - b.azimuth)
+    return (a.rapidity - b.rapidity) ** 2 + min(turn, 2 * math.pi - turn) ** 2
+
+
+@kernel
+def passes_cut(model: Record, ring: Record) -> bool:
+    for k in range(ring.length):
+        a = ring.partons[k]
+        if a.beam:
+            continue
+        if not a.pt > model.cut:
+            return False
+        for m in range(k):
+            b = ring.partons[m]
+            least = model.radius * (model.cut / min(a.pt, b.pt) if model.kt_cut else 1.0)
+            if not b.beam and distance2(a, b) <= least * least:
+                return False
+    return True
+
+
+@kernel
+def enhancement(model: Record, ring: Record) -> float:
+    hardest = 0.0
+    for k in range(ring.length):
+        if not ring.partons[k].beam:
+            hardest = max(hardest, ring.partons[k].pt)
+    return (1 + hardest / ENHANCE_SCALE) ** model.enhance if model.enhance else 1.0
+
+
+@kernel
+def draw_mass(model: Record, ring: Record, u: float) -> float:
+    """Draw the boson's mass from its Breit-Wigner shape, and return the Jacobian."""
+    span = model.highest_angle - model.lowest_angle
+    tangent = math.tan(model.lowest_angle + u * span)
+    ring.boson_mass2 = model.mass2 + model.mass_width * tangent
+    return span * model.mass_width * (1 + tangent * tangent)
+
+
+@kernel
+def decay_boson(ring: Record, u: float, v: float) -> None:
+    lepton, antilepton = decay(momentum(ring.boson), ring.boson_mass2, 0.0, 0.0, 2 * u - 1, 2 * math.pi * v)
+    set_momentum(ring.lepton, lepton)
+    set_momentum(ring.antilepton, antilepton)
+
+
+@inline_kernel
+def flux(ring: Record, forward: float, backward: float) -> float:
+    """What turns x f x f |M|^2 into the density of the cross section, in GeV units."""
+    return (16 * math.pi**3) ** (2 - ring.length) / (16 * math.pi * (4 * forward * backward) ** 2)
