@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.analysis.leptons import Lepton
-from mess.analysis.momenta import Momenta
+from mess.analysis.momenta import Momenta, load, store
 from mess.analysis.objects import Floats
 from mess.events.batch import EventBatch, Status
 from mess.jit import inline_kernel, kernel
@@ -56,16 +56,6 @@ class _Found(NamedTuple):
 
 
 @inline_kernel
-def _load(rows: Floats, index: int) -> Vector:
-    return Vector(rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3])
-
-
-@inline_kernel
-def _store(rows: Floats, index: int, p: Vector) -> None:
-    rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3] = p
-
-
-@inline_kernel
 def _is_visible(pdg: int) -> bool:
     return abs(pdg) not in INVISIBLE
 
@@ -87,7 +77,7 @@ def _dressed_by(event: _Particles, photon: int, flavour: int) -> int:
     closest, smallest = NONE, DRESSING_RADIUS**2
     for lepton in range(len(event.pdg)):
         if _is_prompt(event, lepton, flavour):
-            distance = _delta_r2(_load(event.momentum, photon), _load(event.momentum, lepton))
+            distance = _delta_r2(load(event.momentum, photon), load(event.momentum, lepton))
             if distance < smallest:
                 closest, smallest = lepton, distance
     return closest
@@ -100,10 +90,10 @@ def _dresses(event: _Particles, index: int, lepton: int) -> bool:
 
 @inline_kernel
 def _dressed(event: _Particles, lepton: int) -> Vector:
-    p = _load(event.momentum, lepton)
+    p = load(event.momentum, lepton)
     for index in range(len(event.pdg)):
         if _dresses(event, index, lepton):
-            p = add(p, _load(event.momentum, index))
+            p = add(p, load(event.momentum, index))
     return p
 
 
@@ -138,9 +128,9 @@ def _find_z(event: _Particles, flavour: int, number: int, out: _Found) -> None:
                 miss = _miss(add(p, q), Z_WINDOW, Z_TARGET)
                 if miss < best and _accepted(p) and _accepted(q):
                     best, pair = miss, (one, other)
-                    _store(out.momentum, number, add(p, q))
-                    _store(out.leptons[number], 0, p)
-                    _store(out.leptons[number], 1, q)
+                    store(out.momentum, number, add(p, q))
+                    store(out.leptons[number], 0, p)
+                    store(out.leptons[number], 1, q)
     if best < math.inf:
         out.charge[number] = 0
         _mark_visible(event)
@@ -159,7 +149,7 @@ def _missing(event: _Particles) -> tuple[Vector, float]:
     visible = transverse = Vector(0.0, 0.0, 0.0, 0.0)
     invisible_pz = 0.0
     for index in range(len(event.pdg)):
-        p = _load(event.momentum, index)
+        p = load(event.momentum, index)
         if event.final[index] and not _is_visible(event.pdg[index]):
             invisible_pz += p.z
         elif event.final[index] and (p.x != 0 or p.y != 0):
@@ -178,11 +168,11 @@ def _find_w(event: _Particles, flavour: int, number: int, out: _Found) -> None:
             miss = _miss(add(p, neutrino), W_WINDOW, W_TARGET)
             if miss < best and _accepted(p):
                 best, chosen = miss, lepton
-                _store(out.momentum, number, add(p, neutrino))
+                store(out.momentum, number, add(p, neutrino))
     if chosen != NONE:
         out.charge[number] = -1 if event.pdg[chosen] > 0 else 1
-        _store(out.leptons[number], 0, _load(event.momentum, chosen))
-        _store(out.leptons[number], 1, neutrino)
+        store(out.leptons[number], 0, load(event.momentum, chosen))
+        store(out.leptons[number], 1, neutrino)
         _mark_visible(event)
         event.rest[chosen] = False  # Its photons stay among the jets, as in Rivet.
 
@@ -191,7 +181,7 @@ def _find_w(event: _Particles, flavour: int, number: int, out: _Found) -> None:
 def _find_undecayed(event: _Particles, boson: int, number: int, out: _Found) -> bool:
     for index in range(len(event.pdg)):
         if abs(event.pdg[index]) == boson and event.final[index]:
-            _store(out.momentum, number, _load(event.momentum, index))
+            store(out.momentum, number, load(event.momentum, index))
             out.charge[number] = 0 if boson == Z_BOSON else event.pdg[index] // W_BOSON
             _mark_visible(event)
             event.rest[index] = False

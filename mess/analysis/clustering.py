@@ -6,20 +6,26 @@ event of n particles takes of order n^2 operations.
 
 import math
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mess.analysis.momenta import load, store
 from mess.analysis.objects import Floats
-from mess.jit import Record, inline_kernel, kernel, record_type
+from mess.jit import inline_kernel, kernel
 from mess.vectors import Vector, add
 
-BEAM = -1
+# An index takes the last bits of a distance, so distances that differ by less than 1e-11 count as equal.
+INDEX_BITS = BEAM = 0xFFFF
+ROUNDING = 1e-14
+TINY = 1e-300
 # Along the beam there is no rapidity; such a particle is put beyond all others.
 FAR_RAPIDITY = 1e5
 # Two unit vectors are at most 2 apart, so with this radius Durham never merges with a beam before the end.
 DURHAM_RADIUS = 4.0
+
+Position: TypeAlias = tuple[float, float, float]
 
 
 class Algorithm(IntEnum):
@@ -39,25 +45,30 @@ class Clustering(NamedTuple):
     jet_pt_sum: Floats
 
 
-# The three coordinates are rapidity, azimuth and 0, or for Durham the unit vector along the momentum.
-# Its components never differ by more than pi, so one distance, periodic in the second, serves both.
-PSEUDOJET = record_type(
-    e=np.float64,
-    px=np.float64,
-    py=np.float64,
-    pz=np.float64,
-    first=np.float64,
-    second=np.float64,
-    third=np.float64,
-    hardness=np.float64,  # pT^2, 1/pT^2 or E^2
-    gap=np.float64,  # the squared distance to the nearest neighbour, at most R^2
-    neighbour=np.int64,
-)
+class _Pseudojets(NamedTuple):
+    """Columns, so that the loops over them use the processor's vector units."""
+
+    momentum: Floats
+    # Rapidity, azimuth and 0; for Durham, the unit vector along the momentum. The components of that
+    # never differ by more than pi, so one distance, periodic in the second coordinate, serves both.
+    first: Floats
+    second: Floats
+    third: Floats
+    hardness: Floats  # pT^2, 1/pT^2 or E^2
+    # The squared distance to the nearest neighbour, at most R^2, tagged with that neighbour or BEAM.
+    # If the neighbour has since gone, it is still a lower bound, and is renewed only when it matters.
+    nearest: NDArray[np.int64]
 
 
 @inline_kernel
-def _momentum(jet: Record) -> Vector:
-    return Vector(jet.e, jet.px, jet.py, jet.pz)
+def _tagged(distance: float, index: int) -> int:
+    """Positive floats order as their bits do. With the index in the last bits, a minimum tells its place."""
+    return np.float64(distance).view(np.int64) & ~INDEX_BITS | index  # type: ignore[return-value]
+
+
+@inline_kernel
+def _distance_of(tagged: int) -> float:
+    return np.int64(tagged).view(np.float64)
 
 
 @inline_kernel
@@ -69,90 +80,81 @@ def _rapidity(p: Vector, pt2: float) -> float:
 
 
 @inline_kernel
-def _place(jet: Record, p: Vector, algorithm: int) -> None:
-    jet.e, jet.px, jet.py, jet.pz = p
+def _place(jets: _Pseudojets, index: int, p: Vector, algorithm: int) -> None:
+    store(jets.momentum, index, p)
     pt2 = p.x * p.x + p.y * p.y
     if algorithm == Algorithm.DURHAM.value:
-        inverse = 1 / math.sqrt(max(pt2 + p.z * p.z, 1e-300))
-        jet.first, jet.second, jet.third = p.x * inverse, p.y * inverse, p.z * inverse
-        jet.hardness = p.e * p.e
+        inverse = 1 / math.sqrt(max(pt2 + p.z * p.z, TINY))
+        place, hardness = (p.x * inverse, p.y * inverse, p.z * inverse), p.e * p.e
     else:
-        jet.first, jet.second, jet.third = _rapidity(p, pt2), math.atan2(p.y, p.x), 0.0
-        jet.hardness = pt2 if algorithm == Algorithm.KT.value else 1 / max(pt2, 1e-300)
+        place = _rapidity(p, pt2), math.atan2(p.y, p.x), 0.0
+        hardness = pt2 if algorithm == Algorithm.KT.value else 1 / max(pt2, TINY)
+    jets.first[index], jets.second[index], jets.third[index] = place
+    jets.hardness[index] = hardness
 
 
 @inline_kernel
-def _separation(a: Record, b: Record) -> float:
-    second = abs(a.second - b.second)
-    return (a.first - b.first) ** 2 + min(second, 2 * math.pi - second) ** 2 + (a.third - b.third) ** 2
+def _move(jets: _Pseudojets, source: int, target: int) -> None:
+    store(jets.momentum, target, load(jets.momentum, source))
+    jets.first[target], jets.second[target] = jets.first[source], jets.second[source]
+    jets.third[target], jets.hardness[target] = jets.third[source], jets.hardness[source]
+    jets.nearest[target] = jets.nearest[source]
 
 
 @inline_kernel
-def _find_neighbour(jets: NDArray, count: int, index: int, radius2: float) -> None:
-    jet, gap, neighbour = jets[index], radius2, BEAM
+def _position(jets: _Pseudojets, index: int) -> Position:
+    return jets.first[index], jets.second[index], jets.third[index]
+
+
+@inline_kernel
+def _separation(a: Position, b: Position) -> float:
+    second = abs(a[1] - b[1])
+    return (a[0] - b[0]) ** 2 + min(second, 2 * math.pi - second) ** 2 + (a[2] - b[2]) ** 2
+
+
+@inline_kernel
+def _meet_neighbours(jets: _Pseudojets, count: int, index: int, radius2: float) -> None:
+    """Find a pseudojet's nearest among the first `count`, and let it become theirs."""
+    here, nearest = _position(jets, index), _tagged(radius2, BEAM)
     for other in range(count):
-        separation = _separation(jet, jets[other])
-        if separation < gap and other != index:
-            gap, neighbour = separation, other
-    jet.gap, jet.neighbour = gap, neighbour
+        separation = _separation(here, _position(jets, other)) if other != index else math.inf
+        nearest = min(nearest, _tagged(separation, other))
+        jets.nearest[other] = min(jets.nearest[other], _tagged(separation, index))
+    jets.nearest[index] = nearest
 
 
 @inline_kernel
-def _introduce(jets: NDArray, count: int, index: int, radius2: float) -> None:
-    """Find a new pseudojet's neighbour among the first `count`, and let it become theirs."""
-    jet, gap, neighbour = jets[index], radius2, BEAM
-    for other in range(count):
-        separation = _separation(jet, jets[other])
-        if other != index:
-            if separation < gap:
-                gap, neighbour = separation, other
-            if separation < jets[other].gap:
-                jets[other].gap, jets[other].neighbour = separation, index
-    jet.gap, jet.neighbour = gap, neighbour
+def _closest(jets: _Pseudojets, count: int, radius2: float) -> tuple[int, int, float]:
+    """The next pseudojet to merge, its partner, and their squared distance.
+
+    The smallest d_ij is that of some pseudojet to its neighbour, taken with its own hardness.
+    """
+    while True:
+        smallest = _tagged(math.inf, 0)
+        for index in range(count):
+            smallest = min(smallest, _tagged(jets.hardness[index] * _distance_of(jets.nearest[index]), index))
+        chosen = smallest & INDEX_BITS
+        partner = jets.nearest[chosen] & INDEX_BITS
+        if partner == BEAM:
+            return chosen, partner, radius2
+        if partner < count and partner != chosen:
+            separation = _separation(_position(jets, chosen), _position(jets, partner))
+            if not separation > _distance_of(jets.nearest[chosen] | INDEX_BITS) * (1 + ROUNDING):
+                return chosen, partner, separation
+        _meet_neighbours(jets, count, chosen, radius2)
 
 
 @inline_kernel
-def _closest(jets: NDArray, count: int) -> int:
-    """The smallest distance is that of some pseudojet to its neighbour, taken with its own hardness."""
-    chosen, smallest = 0, jets[0].hardness * jets[0].gap
-    for index in range(1, count):
-        distance = jets[index].hardness * jets[index].gap
-        if distance < smallest:
-            chosen, smallest = index, distance
-    return chosen
-
-
-@inline_kernel
-def _step(jets: NDArray, count: int, chosen: int, algorithm: int, radius2: float) -> None:
-    """Merge a pseudojet with its neighbour or the beam. `count` is how many are left after that."""
-    partner = jets[chosen].neighbour
-    gone, merged = max(chosen, partner), min(chosen, partner)
-    if merged != BEAM:
-        _place(jets[merged], add(_momentum(jets[chosen]), _momentum(jets[partner])), algorithm)
-    jets[gone] = jets[count]
-    for index in range(count):
-        neighbour = jets[index].neighbour
-        if neighbour != BEAM and index != merged:
-            if neighbour in (gone, merged):
-                _find_neighbour(jets, count, index, radius2)
-            elif neighbour == count:
-                jets[index].neighbour = gone
-    if merged != BEAM:
-        _introduce(jets, count, merged, radius2)
-
-
-@inline_kernel
-def _keep_jet(out: Clustering, event: int, jet: Record, pt2: float) -> None:
+def _keep_jet(out: Clustering, event: int, p: Vector, min_pt: float) -> None:
     """Insert it by its pT."""
-    hardest = out.jets[event]
-    place = min(out.jet_count[event], len(hardest))
-    while place > 0 and hardest[place - 1, 1] ** 2 + hardest[place - 1, 2] ** 2 < pt2:
-        place -= 1
-        if place + 1 < len(hardest):
-            for axis in range(4):
-                hardest[place + 1, axis] = hardest[place, axis]
-    if place < len(hardest):
-        hardest[place, 0], hardest[place, 1], hardest[place, 2], hardest[place, 3] = _momentum(jet)
+    pt2, hardest = p.x * p.x + p.y * p.y, out.jets[event]
+    if not pt2 >= min_pt * min_pt:
+        return
+    for place in range(min(out.jet_count[event] + 1, len(hardest))):
+        held = load(hardest, place)
+        if not held.x * held.x + held.y * held.y >= p.x * p.x + p.y * p.y:
+            store(hardest, place, p)
+            p = held
     out.jet_count[event] += 1
     out.jet_pt_sum[event] += math.sqrt(pt2)
 
@@ -165,7 +167,7 @@ def _cluster(
     algorithm: int,
     radius: float,
     min_pt: float,
-    jets: NDArray,
+    jets: _Pseudojets,
     out: Clustering,
 ) -> None:
     radius2 = radius * radius
@@ -174,22 +176,24 @@ def _cluster(
         count, largest = 0, 0.0
         for row in range(offsets[event], offsets[event + 1]):
             if chosen[row]:
-                p = Vector(momentum[row, 0], momentum[row, 1], momentum[row, 2], momentum[row, 3])
-                _place(jets[count], p, algorithm)
-                _introduce(jets, count, count, radius2)
+                _place(jets, count, load(momentum, row), algorithm)
                 count += 1
+        for index in range(count):
+            _meet_neighbours(jets, index, index, radius2)
         while count > 0:
-            index = _closest(jets, count)
-            jet = jets[index]
+            index, partner, separation = _closest(jets, count, radius2)
             count -= 1
-            distance = jet.hardness * jet.gap * unit
+            distance, p = jets.hardness[index] * separation * unit, load(jets.momentum, index)
             largest = max(largest, distance)
             if count < out.distance.shape[1]:
                 out.distance[event, count], out.largest_distance[event, count] = distance, largest
-            pt2 = jet.px**2 + jet.py**2
-            if jet.neighbour == BEAM and pt2 >= min_pt * min_pt:
-                _keep_jet(out, event, jet, pt2)
-            _step(jets, count, index, algorithm, radius2)
+            if partner == BEAM:
+                _keep_jet(out, event, p, min_pt)
+                _move(jets, count, index)
+            else:
+                _place(jets, min(index, partner), add(p, load(jets.momentum, partner)), algorithm)
+                _move(jets, count, max(index, partner))
+                _meet_neighbours(jets, count, min(index, partner), radius2)
 
 
 def cluster(
@@ -212,6 +216,10 @@ def cluster(
         jet_count=np.zeros(events, np.int64),
         jet_pt_sum=np.zeros(events),
     )
-    scratch = np.zeros(np.diff(offsets).max(initial=0), PSEUDOJET)
+    most = int(np.diff(offsets).max(initial=0))
+    if most > BEAM:
+        raise ValueError(f"an event has {most} particles; at most {BEAM} can be clustered")
+    first, second, third, hardness = np.zeros((4, most))
+    scratch = _Pseudojets(np.zeros((most, 4)), first, second, third, hardness, np.zeros(most, np.int64))
     _cluster(offsets, momentum, chosen, algorithm.value, float(radius), float(min_pt), scratch, out)
     return out

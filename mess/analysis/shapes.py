@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mess.analysis.momenta import load, store
 from mess.analysis.objects import Floats
 from mess.jit import inline_kernel, kernel
 from mess.vectors import Vector, add, combine, scale
@@ -28,16 +29,11 @@ def _spatial_dot(p: Vector, q: Vector) -> float:
 
 
 @inline_kernel
-def _row(particles: Floats, index: int) -> Vector:
-    return Vector(particles[index, 0], particles[index, 1], particles[index, 2], particles[index, 3])
-
-
-@inline_kernel
 def _c_and_d(particles: Floats, total: float) -> tuple[float, float]:
     """From the invariants of the linearised momentum tensor, which need no eigenvalues."""
     xx = yy = zz = xy = xz = yz = 0.0
     for index in range(len(particles)):
-        p = _row(particles, index)
+        p = load(particles, index)
         n = scale(1 / (p.e * total), p)
         xx, yy, zz = xx + n.x * p.x, yy + n.y * p.y, zz + n.z * p.z
         xy, xz, yz = xy + n.x * p.y, xz + n.x * p.z, yz + n.y * p.z
@@ -51,7 +47,7 @@ def _c_and_d(particles: Floats, total: float) -> tuple[float, float]:
 def _three_hardest(particles: Floats) -> tuple[Vector, Vector, Vector]:
     first = second = third = Vector(0.0, 0.0, 0.0, 0.0)
     for index in range(len(particles)):
-        p = _row(particles, index)
+        p = load(particles, index)
         if p.e > first.e:
             first, second, third = p, first, second
         elif p.e > second.e:
@@ -68,7 +64,7 @@ def _climb(particles: Floats, start: Vector) -> float:
     for _ in range(MAX_ITERATIONS):
         signed = Vector(0.0, 0.0, 0.0, 0.0)
         for index in range(len(particles)):
-            p = _row(particles, index)
+            p = load(particles, index)
             signed = add(signed, scale(math.copysign(1.0, _spatial_dot(p, axis)), p))
         length = math.sqrt(_spatial_dot(signed, signed))
         shift = combine(1 / length, signed, -1.0, axis)
@@ -97,16 +93,11 @@ def _shapes(
     for event in range(len(offsets) - 1):
         count, total = 0, 0.0
         for row in range(offsets[event], offsets[event + 1]):
-            p = _row(momentum, row)
+            p = load(momentum, row)
             size = math.sqrt(_spatial_dot(p, p))
             if chosen[row] and size > 0:
                 # The scratch rows hold |p| in place of the energy.
-                scratch[count, 0], scratch[count, 1], scratch[count, 2], scratch[count, 3] = (
-                    size,
-                    p.x,
-                    p.y,
-                    p.z,
-                )
+                store(scratch, count, Vector(size, p.x, p.y, p.z))
                 count, total = count + 1, total + size
         if count >= 2:
             out.c[event], out.d[event] = _c_and_d(scratch[:count], total)
