@@ -1,0 +1,107 @@
+"""A user's files through the workflow: paths, URLs, groups, names, and restarts."""
+
+import fcntl
+import json
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from mess.cli.main import main
+from mess.errors import InputError
+from tests.support.study import planned, study
+
+ODD_NAME = "it's $(touch gotcha) {a} <b>_x^2 `y`"
+
+
+@pytest.fixture(scope="module")
+def events(tmp_path_factory):
+    """e+e- with no and one extra jet, at a cut of 20 GeV."""
+    folder = tmp_path_factory.mktemp("event files")
+    for jets in (0, 1):
+        words = f"generate --process ee --jets {jets} --cut 20 --events 300 --out".split()
+        assert main([*words, str(folder / f"ee{jets}.lhe")]) == 0
+    return folder
+
+
+@pytest.fixture
+def server(events):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=events)) as http:
+        threading.Thread(target=http.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{http.server_port}"
+        http.shutdown()
+
+
+def own(source, name="mine", **keys):
+    return json.dumps({"samples": {name: {"source": source, "merging_scale": 20, **keys}}})
+
+
+def test_files_tell_their_process_and_multiplicities(plan, events):
+    samples = plan(own(f"{events}/ee*.lhe"))["mine"]
+    assert (samples.process, samples.max_jets) == ("ee", 1)
+    assert [file.path for file in samples.files_with(1)] == [f"{events}/ee1.lhe"]
+
+
+def test_builtin_makes_what_no_file_holds(plan, events):
+    samples = plan(own(["builtin", f"{events}/ee1.lhe"], process="ee", max_jets=2, events=10))["mine"]
+    assert [samples.generates(jets) for jets in range(3)] == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("files", "keys", "message"),
+    [
+        (["ee0", "ee1"], {"merging_scale": 15}, "15 GeV lies below the 20 GeV cut of .*ee1.lhe"),
+        (["ee0", "ee1"], {"scale_factors": 0.5}, "10 GeV lies below the 20 GeV cut"),
+        (["ee1"], {}, "no sample with 0 jets"),
+        (["ee0", "ee1"], {"max_jets": 2}, "no sample with 2 jets"),
+        (["ee0", "ee1"], {"process": "z"}, "here z, but .*ee0.lhe holds ee"),
+        (["ee0", "ee0"], {}, "ee0.lhe is listed twice"),
+    ],
+)
+def test_files_that_do_not_fit_are_refused(plan, events, files, keys, message):
+    with pytest.raises(InputError, match=message):
+        plan(own([f"{events}/{file}.lhe" for file in files], **keys))
+
+
+def test_a_refusal_is_one_line_and_runs_no_job(tmp_path):
+    (tmp_path / "empty.lhe").touch()
+    (tmp_path / "mine.yaml").write_text(own("empty.lhe"))
+    done = study(tmp_path, "--configfile", "mine.yaml", check=False)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert done.stderr.splitlines()[-1].startswith("mess: error: empty.lhe")
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_config_from_windows_runs_only_its_own_samples(tmp_path, events):
+    text = f"samples:\n  mine:\n    source: {events}/ee*.lhe\n    merging_scale: 2e1\n    events: 1e2\n"
+    (tmp_path / "mine.yaml").write_text(text, encoding="utf-8-sig", newline="\r\n")
+    jobs = [job for job in planned(tmp_path, "--configfile", "mine.yaml") if job[0] != "compile"]
+    assert jobs and all("/mine/" in outputs for _, outputs in jobs)
+
+
+def test_groups_add_runs_average_and_names_stay_text(tmp_path, events, server):
+    for name in (f"{ODD_NAME} g1 a.lhe", "-g1 b.lhe"):
+        shutil.copy(events / "ee0.lhe", tmp_path / name)
+    source = [{"path": "*.lhe", "group_pattern": "g[0-9]"}, {"url": f"{server}/ee0.lhe", "group": ODD_NAME}]
+    (tmp_path / "mine.yaml").write_text(own(source, ODD_NAME, process="ee", max_jets=0))
+    name = "it_s_touch_gotcha_a_b__x_2_y"
+    study(tmp_path, f"results/figures/{name}/contributions_C.png", "--configfile", "mine.yaml")
+
+    summary = json.loads((tmp_path / f"results/merged/{name}/shower/total.json").read_text())
+    assert summary["events_read"] == 900
+    assert summary["cross_section_pb"] == pytest.approx(2 * 2.5545, rel=0.01)  # twice Sherpa's Born value
+    assert not list(tmp_path.rglob("gotcha"))
+
+
+@pytest.mark.parametrize("alive", [False, True])
+def test_only_the_lock_of_a_killed_run_is_released(tmp_path, alive):
+    lock = tmp_path / ".snakemake" / "locks" / "0.output.lock"
+    lock.parent.mkdir(parents=True)
+    lock.write_text("results/compiled/merge.done\n")
+    with (tmp_path / ".snakemake" / "mess.lock").open("w") as held:
+        if alive:
+            fcntl.flock(held, fcntl.LOCK_SH)
+        study(tmp_path, "--list-target-rules")
+    assert lock.exists() == alive
