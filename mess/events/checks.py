@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.errors import event_error
-from mess.events.batch import MAX_HARD_PARTONS, EventBatch, Header, Status
+from mess.events.batch import MAX_HARD_PARTONS, EventBatch, Header, Status, blank_batch
 from mess.events.canonical import Born, Fault, make_canonical
 from mess.events.particles import PROTON, particle_name
 from mess.events.process import Process
-from mess.events.sample import PARTICLE_FIELDS, empty_batch, first_events
+from mess.events.sample import PARTICLE_FIELDS
 
 _PROCESSES = {
     Born.EE: Process.EE,
@@ -52,7 +52,7 @@ def prepare(
     batch: EventBatch, header: Header, path: str | Path, expected: Process | None = None
 ) -> HardEvents:
     """Check and repair a batch of at least one event. `path` is for messages."""
-    room = empty_batch(batch.size, len(batch.pdg) + 2)
+    room = blank_batch(batch.size, len(batch.pdg) + 2)
     events = batch._replace(
         scale=batch.scale.copy(), **{name: getattr(room, name) for name in ("offsets", *PARTICLE_FIELDS)}
     )
@@ -62,7 +62,7 @@ def prepare(
     fault, event = make_canonical(batch, hadronic, energies, events, jets, borns)
     if fault != Fault.NONE:
         raise event_error(path, int(batch.number[event]), _explain(fault, batch, event, header))
-    return HardEvents(first_events(events, batch.size), jets, _common_process(borns, batch, path, expected))
+    return HardEvents(events.head(batch.size), jets, _common_process(borns, batch, path, expected))
 
 
 def _common_process(

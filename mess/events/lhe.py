@@ -5,13 +5,11 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from mess.errors import InputError, event_error
-from mess.events.batch import EventBatch
+from mess.events.batch import EventBatch, blank_batch
 from mess.events.lhe_header import read_preamble
 from mess.events.lhe_parser import Stop, parse_events
-from mess.events.sample import MAX_PARTICLES, PARTICLE_FIELDS, Sample, empty_batch, first_events
+from mess.events.sample import MAX_PARTICLES, PARTICLE_FIELDS, Sample
 from mess.events.streams import read_blocks
 from mess.events.text import as_text
 
@@ -56,7 +54,7 @@ class _Reader:
         self._text, self._at = block[start:] + b"\0", 0
 
     def read(self, size: int) -> EventBatch:
-        batch, count = empty_batch(size, math.ceil(size * self._particles_an_event)), 0
+        batch, count = blank_batch(size, math.ceil(size * self._particles_an_event)), 0
         while not self.finished and count < size:
             stop, self._at, count = parse_events(as_text(self._text), self._at, batch, count)
             if stop == Stop.TEXT_USED_UP:
@@ -70,10 +68,10 @@ class _Reader:
                 raise event_error(
                     self.path, self.events + count, f"{_CAUSES[stop]}: {' '.join(line.split())!a}"
                 )
-        batch.number[:] = np.arange(self.events, self.events + size)
+        batch.number[:] += self.events
         self.events += count
         self._particles_an_event = 1.1 * batch.offsets[count] / max(count, 1)
-        return first_events(batch, count)
+        return batch.head(count)
 
     def _extend_text(self, event: int) -> None:
         rest = self._text[self._at : -1]
@@ -93,7 +91,7 @@ class _Reader:
 
 
 def _with_more_room(batch: EventBatch) -> EventBatch:
-    larger = empty_batch(0, 2 * len(batch.pdg) + MAX_PARTICLES)
+    larger = blank_batch(0, 2 * len(batch.pdg) + MAX_PARTICLES)
     for name in PARTICLE_FIELDS:
         getattr(larger, name)[: len(batch.pdg)] = getattr(batch, name)
     return batch._replace(**{name: getattr(larger, name) for name in PARTICLE_FIELDS})

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -18,6 +18,8 @@ FORMAT_VERSION = 1
 
 # The most particle lines in an event, intermediate ones included.
 MAX_PARTICLES = 1000
+
+PARTICLE_FIELDS = ("pdg", "status", "colour", "anticolour", "momentum")
 
 _EVENTS_PROBED = 256
 
@@ -103,33 +105,6 @@ def check_header(header: Header, path: Path) -> Header:
     return header
 
 
-def empty_batch(events: int, particles: int) -> EventBatch:
-    """Room for kernels to fill."""
-    return EventBatch(
-        offsets=np.zeros(events + 1, np.int64),
-        pdg=np.empty(particles, np.int32),
-        status=np.empty(particles, np.int8),
-        colour=np.empty(particles, np.int32),
-        anticolour=np.empty(particles, np.int32),
-        momentum=np.empty((particles, 4)),
-        number=np.empty(events, np.int64),
-        weight=np.empty(events),
-        trials=np.empty(events),
-        scale=np.empty(events),
-        alpha_s=np.empty(events),
-        population=np.empty(events, np.int32),
-    )
-
-
-PARTICLE_FIELDS = ("pdg", "status", "colour", "anticolour", "momentum")
-
-
-def first_events(batch: EventBatch, count: int) -> EventBatch:
-    """A view of the first events."""
-    lengths = dict.fromkeys(PARTICLE_FIELDS, batch.offsets[count]) | {"offsets": count + 1}
-    return EventBatch(*(array[: lengths.get(name, count)] for name, array in batch._asdict().items()))
-
-
 def take_events(batch: EventBatch, events: NDArray[np.int64]) -> EventBatch:
     """The events at these places, which may repeat."""
     counts = np.diff(batch.offsets)[events]
@@ -139,3 +114,9 @@ def take_events(batch: EventBatch, events: NDArray[np.int64]) -> EventBatch:
         name: array[rows if name in PARTICLE_FIELDS else events] for name, array in batch._asdict().items()
     }
     return EventBatch(**(columns | {"offsets": offsets}))
+
+
+def join_batches(batches: Sequence[EventBatch]) -> EventBatch:
+    counts = np.concatenate([np.diff(batch.offsets) for batch in batches])
+    joined = EventBatch(*map(np.concatenate, zip(*batches, strict=True)))
+    return joined._replace(offsets=np.concatenate(([0], np.cumsum(counts))))

@@ -1,5 +1,6 @@
 """Our merging settings, in the words of Pythia 8 and Vincia."""
 
+import hashlib
 import warnings
 from enum import StrEnum
 from typing import NamedTuple
@@ -37,6 +38,7 @@ _PARTON_LEVEL = {
     "Check:abortIfVeto": True,  # else a rejected event is passed over in silence
 }
 _PAPER_PDF_SET = 13
+_LARGEST_SEED = 900_000_000
 _VINCIA_K_R = {"EmitF": 0.66, "SplitF": 0.8, "EmitI": 0.66, "SplitI": 0.5, "ConvI": 0.5}
 _BOSONS = {Process.Z: ("Z0", 23), Process.W_PLUS: ("W+", 24), Process.W_MINUS: ("W-", -24)}
 
@@ -67,6 +69,11 @@ def peer_settings(peer: Peer, settings: MergeSettings, hard: HardProcess) -> dic
     shower = _vincia(settings) if peer == Peer.VINCIA else _pythia(settings)
     merging = _merging(peer, settings, hard) if settings.max_jets else {}
     return {**QUIET, **_PARTON_LEVEL, **shower, "PDF:pSet": pdf, **merging}
+
+
+def peer_seed(*keys: object) -> int:
+    digest = hashlib.blake2b(" ".join(map(str, keys)).encode(), digest_size=8).digest()
+    return 1 + int.from_bytes(digest) % _LARGEST_SEED
 
 
 def _vincia(settings: MergeSettings) -> dict[str, object]:

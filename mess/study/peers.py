@@ -1,20 +1,14 @@
 """Merging with Vincia and with Pythia's default CKKW-L, through pythia8mc."""
 
 import dataclasses
-import hashlib
-import os
-import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
 from mess.events.batch import EventBatch, Header, Status
 from mess.events.files import write_sample
 from mess.events.particles import W_BOSON, Z_BOSON
@@ -22,10 +16,8 @@ from mess.events.process import Process
 from mess.events.sample import take_events
 from mess.merging.result import MergedBatch, Outcome
 from mess.merging.settings import MergeSettings, StartScale
-from mess.study.peer_settings import HardProcess, Peer, check_settings, peer_settings
-
-_LARGEST_SEED = 900_000_000
-_STANDARD_OUTPUT = 1
+from mess.study.peer_settings import HardProcess, Peer, check_settings, peer_seed, peer_settings
+from mess.study.peer_start import start_peer
 
 
 class _Shower(NamedTuple):
@@ -41,7 +33,7 @@ class PeerMerger:
         check_settings(self.peer, settings, header.beams, process)
 
     def merge(self, batch: EventBatch) -> MergedBatch:
-        """`shower_seconds` is all the time inside the peer's event loop, its histories and reading included."""
+        """`shower_seconds` is all the peer's time, start-up aside: reading, histories and showers."""
         repeat = self.settings.repeat
         outcome = np.full(batch.size * repeat, Outcome.REJECTED_BY_PEER, np.int8)
         showers: dict[int, _Shower] = {}
@@ -78,7 +70,9 @@ class PeerMerger:
             write_peer_input(path, self.header, take_events(batch, events), self.settings)
             pythia = start_peer(path, peer_settings(self.peer, self.settings, hard))
             while position < len(places):
-                pythia.rndm.init(_seed(self.settings.seed, batch.number[events[position]], copies[position]))
+                pythia.rndm.init(
+                    peer_seed(self.settings.seed, batch.number[events[position]], copies[position])
+                )
                 start = time.thread_time()
                 succeeded = pythia.next()
                 seconds += time.thread_time() - start
@@ -126,42 +120,6 @@ def write_peer_input(path: Path, header: Header, events: EventBatch, settings: M
         weight=ones, trials=ones, scale=scale, population=np.arange(events.size, dtype=np.int32)
     )
     write_sample(path, dataclasses.replace(header, cross_section=1, weight_strategy=3, notes={}), [events])
-
-
-def start_peer(path: Path, words: Mapping[str, object]) -> Any:
-    """Pythia, ready for the events of an LHE file."""
-    import pythia8mc
-
-    pythia = pythia8mc.Pythia("", False)
-    for name, value in {**words, "Beams:frameType": 4, "Beams:LHEF": path}.items():
-        if pythia.settings.isWord(name) and not str(value).isdecimal():
-            pythia.settings.word(name, str(value))  # readString would cut it at a space
-        elif not pythia.readString(f"{name} = {value}"):
-            raise InputError(f"Pythia does not accept the setting {name} = {value}")
-    with _silenced():
-        started = pythia.init()
-    if not started:
-        raise InputError(f"Pythia cannot start with the settings {dict(words)}")
-    return pythia
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """Pythia's merging prints a banner that no setting turns off."""
-    sys.stdout.flush()
-    saved = os.dup(_STANDARD_OUTPUT)
-    with Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
-    try:
-        yield
-    finally:
-        os.dup2(saved, _STANDARD_OUTPUT)
-        os.close(saved)
-
-
-def _seed(*keys: int) -> int:
-    digest = hashlib.blake2b(" ".join(map(str, keys)).encode(), digest_size=8).digest()
-    return 1 + int.from_bytes(digest) % _LARGEST_SEED
 
 
 def _particles(pythia: Any) -> NDArray[np.float64]:

@@ -1,0 +1,27 @@
+"""Profile one engine's heap with Valgrind's Massif, each multiplicity on its own."""
+
+import argparse
+from pathlib import Path
+
+from mess.cli._measure import add_workload_arguments, workload_and_settings
+from mess.cli._options import count
+from mess.output import write_json
+from mess.study.scaling.massif import profile_engine
+from mess.study.scaling.records import ENGINES
+from mess.study.scaling.tables import memory_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_workload_arguments(parser)
+    add = parser.add_argument
+    add("--engine", choices=ENGINES, default="mess")
+    add("--events", nargs="+", type=count, default=[1000], metavar="N", help="a run, by multiplicity (1000)")
+    add("--runs", type=count, default=1, metavar="R", help="a multiplicity; at least one a group (1)")
+    add("--out", type=Path, metavar="OUT.json", help="the profiles, for `mess scaling`")
+
+
+def run(options: argparse.Namespace) -> None:
+    record = profile_engine(options.engine, *workload_and_settings(options), options.events, options.runs)
+    if options.out:
+        write_json(options.out, record)
+    print(memory_table([record]), end="")

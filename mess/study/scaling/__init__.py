@@ -1,0 +1,1 @@
+"""How CPU time and memory grow with the number of jets, for three engines: the paper's section 4."""
