@@ -14,7 +14,7 @@ from mess.generate.model import build_model
 from mess.generate.ring import RING
 from mess.generate.sample import BATCH, Sample, WeightedRings
 from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
-from mess.jit import new_record
+from mess.jit import Record, new_record
 from mess.qcd.pdf import load_pdf
 
 ROUNDS = 8
@@ -67,6 +67,15 @@ class Integrator:
     def draw(self, count: int) -> NDArray[np.void]:
         self.trials_made += count
         return self.replay(np.arange(self.trials_made - count, self.trials_made), np.zeros(1, RING))
+
+    def typical_event(self) -> Record:
+        """One of a few new trials, chosen by weight."""
+        rings = np.zeros(1, RING)
+        while not (weights := self.draw(256)["weight"]).any():
+            pass
+        middle = np.searchsorted(np.cumsum(weights), weights.sum() / 2)
+        self.replay(np.array([self.trials_made - len(weights) + middle]), rings)
+        return rings[0]
 
     def _refine(self, trials: NDArray[np.void]) -> None:
         count, channel, squares = len(self.grids), trials["channel"], trials["weight"] ** 2

@@ -64,13 +64,13 @@ def _draw_flavours(pdf: Record, model: Record, ring: Record, stream: Record) -> 
 
 
 @kernel
-def _square(work: Record, model: Record, ring: Record, sampler: Record) -> float:
+def ring_square(work: Record, model: Record, ring: Record, stream: Record, exact: bool) -> float:
     """The ring's part of the squared amplitude. The exact sum is shared among the flows by their squares."""
-    factor = amplitudes.set_helicities(ring, int(uniform(sampler.stream) * 2**MAX_JETS))
+    factor = amplitudes.set_helicities(ring, int(uniform(stream) * 2**MAX_JETS))
     factor *= model.strong ** (ring.length - 2)
-    if sampler.exact and ring.length == 4:
-        leading, exact = amplitudes.two_jet_squares(work, model, ring)
-        factor *= exact / leading
+    if exact and ring.length == 4:
+        leading, full = amplitudes.two_jet_squares(work, model, ring)
+        factor *= full / leading
     else:
         amplitudes.flow_square(work, model, ring)
     return factor * amplitudes.first_line_share(work)
@@ -124,4 +124,5 @@ def evaluate(
         else:
             volume, trial.enhancement = draw_annihilation(model, channels, channel, ring, sampler.point)
         if volume > 0 and (weight := weight * _draw_flavours(pdf, model, ring, sampler.stream)) > 0:
-            trial.weight = PB * weight * volume * trial.enhancement * _square(work, model, ring, sampler)
+            square = ring_square(work, model, ring, sampler.stream, sampler.exact)
+            trial.weight = PB * weight * volume * trial.enhancement * square

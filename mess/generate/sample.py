@@ -26,7 +26,7 @@ _LEADING_COLOUR_NOTES = {
 class WeightedRings(NamedTuple):
     rings: NDArray[np.void]
     weights: NDArray[np.float64]  # pb; their mean over the sample is the cross section
-    population: int = NO_POPULATION
+    population: NDArray[np.int64] | int = NO_POPULATION
 
 
 def event_batch(settings: GenerateSettings, part: WeightedRings, first_number: int = 0) -> EventBatch:

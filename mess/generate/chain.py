@@ -1,0 +1,133 @@
+"""A Markov chain that wanders through all multiplicities, weighted by the true leading-colour cross section.
+
+A cycle makes many Metropolis moves on the cheap stand-in, then accepts or rejects them all by the ratio of the
+true cross section to the stand-in, which keeps the true distribution exactly. Helicities and decay angles are
+drawn anew in each cycle. Each multiplicity has a boost that makes the chain visit all about equally often,
+so its cross section is in proportion to its visits over its boost.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mess.generate import moves
+from mess.generate.collision import balance, decay_boson, enhancement, flux, passes_cut
+from mess.generate.integrand import parton_density, ring_square
+from mess.generate.ring import MAX_PARTONS, PARTICLE, RING, rotate
+from mess.generate.settings import MAX_EXACT_JETS
+from mess.generate.standin import stand_in
+from mess.jit import Record, kernel, record_type
+from mess.random import STREAM, uniform
+
+# The multiplicity whose cross section comes from importance sampling, and fixes all others.
+ANCHOR_JETS = MAX_EXACT_JETS
+SHORTEST = ANCHOR_JETS + 2
+
+CHAIN = record_type(
+    stream=STREAM,
+    state=RING,
+    walker=RING,  # where the moves of this cycle have led
+    proposal=RING,
+    spare=(PARTICLE, 1),
+    guess=np.float64,  # the stand-in of the state
+    ratio=np.float64,  # its true cross section over that; 0 before the first cycle
+    longest=np.int64,
+    moves=np.int64,
+    accepted=np.int64,
+    gain=np.float64,  # how fast the next two adapt; 0 while events are made
+    # By the length of the ring:
+    boost=(np.float64, MAX_PARTONS + 1),
+    typical_ratio=(np.float64, MAX_PARTONS + 1),
+    visits=(np.int64, MAX_PARTONS + 1),
+)
+
+
+@kernel
+def _propose(model: Record, chain: Record) -> float:
+    ring, stream, choice = chain.proposal, chain.stream, uniform(chain.stream)
+    if choice < 0.26:
+        return moves.add_gluon(model, ring, chain.spare, stream) if ring.length < chain.longest else 0.0
+    if choice < 0.52:
+        return moves.remove_gluon(model, ring, chain.spare, stream) if ring.length > SHORTEST else 0.0
+    if choice < 0.70:
+        return moves.move_jets(ring, stream)
+    if choice < 0.74:
+        return moves.move_boson(model, ring, stream)
+    if choice < 0.84:
+        return moves.reorder(ring, chain.spare, stream)
+    if choice < 0.96:
+        return moves.change_flavours(model, ring, stream)
+    return moves.change_boson_line(model, ring, chain.spare, stream)
+
+
+@kernel
+def _guess(pdf: Record, model: Record, ring: Record) -> float:
+    """Balance the ring, and return its stand-in, which is 0 outside the cuts."""
+    forward, backward = balance(ring)
+    if not (max(forward, backward) < model.sqrt_s / 2 and passes_cut(model, ring)):
+        return 0.0
+    return stand_in(pdf, model, ring, 4 * forward * backward) * _enhancement(model, ring)
+
+
+@kernel
+def _enhancement(model: Record, ring: Record) -> float:
+    return enhancement(model, ring) if ring.length > SHORTEST else 1.0
+
+
+@kernel
+def _truth(pdf: Record, model: Record, work: Record, ring: Record, stream: Record) -> float:
+    forward, backward = balance(ring)
+    decay_boson(ring, uniform(stream), uniform(stream))
+    value = flux(ring, forward, backward) * _enhancement(model, ring)
+    for k in range(ring.length):
+        value *= parton_density(pdf, model, ring.partons[k], np.int64(ring.partons[k].flavour))
+    return value * ring_square(work, model, ring, stream, np.bool_(False))
+
+
+@kernel
+def _wander(pdf: Record, model: Record, chain: Record) -> float:
+    """Move the walker away from the state, and return its stand-in."""
+    start, guess = np.int64(0), chain.guess
+    rotate(chain.state, start, chain.walker)
+    for _ in range(chain.moves):
+        rotate(chain.walker, start, chain.proposal)
+        odds = _propose(model, chain)
+        if odds > 0:
+            new, old = chain.proposal.length, chain.walker.length
+            odds *= (
+                chain.boost[new] * chain.typical_ratio[new] / (chain.boost[old] * chain.typical_ratio[old])
+            )
+            proposed = _guess(pdf, model, chain.proposal)
+            if uniform(chain.stream) * guess < odds * proposed:
+                guess = proposed
+                rotate(chain.proposal, start, chain.walker)
+    return guess
+
+
+@kernel
+def _cycle(pdf: Record, model: Record, work: Record, chain: Record) -> None:
+    guess = _wander(pdf, model, chain)
+    ratio = _truth(pdf, model, work, chain.walker, chain.stream) / guess
+    new, old = chain.walker.length, chain.state.length
+    if uniform(chain.stream) * chain.ratio / chain.typical_ratio[old] < ratio / chain.typical_ratio[new]:
+        chain.guess, chain.ratio, chain.accepted = guess, ratio, chain.accepted + 1
+        rotate(chain.walker, np.int64(0), chain.state)
+    chain.visits[chain.state.length] += 1
+    if chain.gain > 0 and ratio > 0:
+        chain.boost[chain.state.length] *= math.exp(-chain.gain)
+        chain.typical_ratio[new] *= math.exp(
+            chain.gain * math.tanh(math.log(ratio / chain.typical_ratio[new]))
+        )
+
+
+@kernel
+def run_chain(
+    pdf: Record, model: Record, work: Record, chain: Record, cycles: int, snapshots: NDArray[np.void]
+) -> None:
+    """Make this many cycles before each snapshot of the state."""
+    chain.guess = _guess(pdf, model, chain.state)
+    for n in range(len(snapshots)):
+        for _ in range(cycles):
+            _cycle(pdf, model, work, chain)
+        snapshots[n] = chain.state
