@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,14 @@ class EventBatch(NamedTuple):
     def size(self) -> int:
         return len(self.number)
 
+    def head(self, size: int) -> "EventBatch":
+        """The first events, as views."""
+        rows = self.offsets[size]
+        particles = (self.pdg, self.status, self.colour, self.anticolour, self.momentum)
+        events = (self.number, self.weight, self.trials, self.scale, self.alpha_s, self.population)
+        columns: list[Any] = [*(column[:rows] for column in particles), *(column[:size] for column in events)]
+        return EventBatch(self.offsets[: size + 1], *columns)
+
     def select(self, chosen: NDArray[np.bool_]) -> "EventBatch":
         """The events for which `chosen` is true."""
         if chosen.all():
@@ -63,6 +71,24 @@ class EventBatch(NamedTuple):
             alpha_s=self.alpha_s[chosen],
             population=self.population[chosen],
         )
+
+
+def blank_batch(size: int, rows: int) -> EventBatch:
+    """Room for events of unit weight, with this many particles in all, for a kernel to fill."""
+    return EventBatch(
+        offsets=np.zeros(size + 1, np.int64),
+        pdg=np.empty(rows, np.int32),
+        status=np.empty(rows, np.int8),
+        colour=np.empty(rows, np.int32),
+        anticolour=np.empty(rows, np.int32),
+        momentum=np.empty((rows, 4)),
+        number=np.arange(size),
+        weight=np.ones(size),
+        trials=np.ones(size),
+        scale=np.zeros(size),
+        alpha_s=np.zeros(size),
+        population=np.full(size, NO_POPULATION, np.int32),
+    )
 
 
 class Beams(NamedTuple):

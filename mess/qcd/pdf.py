@@ -122,3 +122,25 @@ def xf(pdf: Record, pdg: int, x: float, q2: float) -> float:
 def density(pdf: Record, flavour: int, log_x: float, log_q2: float) -> float:
     """x f as the shower and the merging weight use it: positive, with heavy quarks frozen at threshold."""
     return max(_interpolate(pdf, flavour, log_x, max(log_q2, pdf.log_q2_frozen[flavour + 5])), FLOOR)
+
+
+def _powers(axis: Record, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    knots = axis.knots[: axis.cells + 1]
+    position = np.interp(values, knots, np.arange(len(knots)))
+    cell = np.minimum(position.astype(np.intp), axis.cells - 1)
+    return cell, np.vander(position - cell, 4, increasing=True)
+
+
+def density_table(
+    pdf: Record, log_x: NDArray[np.float64], log_q2: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """`density` on a mesh: [flavour + 5, Q, x]."""
+    shape = (FLAVOURS, pdf.log_q2.cells, pdf.log_x.cells)
+    cells = pdf.coefficients[: math.prod(shape)].reshape(*shape, 4, 4)
+    x_cell, x_powers = _powers(pdf.log_x, log_x)
+    table = np.empty((FLAVOURS, len(log_q2), len(log_x)))
+    for row, frozen in enumerate(pdf.log_q2_frozen):
+        q_cell, q_powers = _powers(pdf.log_q2, np.maximum(log_q2, frozen))
+        cubics = np.einsum("qxab,qa->qxb", cells[row, q_cell], q_powers)
+        table[row] = np.einsum("qxb,xb->qx", cubics[:, x_cell], x_powers)
+    return np.maximum(table, FLOOR)

@@ -1,0 +1,106 @@
+"""The merging as Python sees it."""
+
+import threading
+import time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mess.errors import InputError
+from mess.events.batch import Beams, EventBatch, blank_batch
+from mess.jit import Record, new_record
+from mess.merging.algorithm import MAX_EVENT_ROWS, WORKSPACE, cluster_batch, merge_batch
+from mess.merging.report import History, describe_history
+from mess.merging.result import MergedBatch, Outcome
+from mess.merging.rings import MAX_QUARK_PAIRS
+from mess.merging.scales import new_scales
+from mess.merging.settings import MergeSettings
+from mess.qcd.pdf import PDF, load_pdf
+from mess.shower import departures
+from mess.shower.limits import FLAVOURS
+from mess.shower.model import is_hadronic, new_model
+
+_ROWS_PER_SHOWER = 32  # a first guess
+_STREAMS_PER_SOURCE = 2**32
+
+
+def _check_quark_pairs(events: EventBatch) -> None:
+    if events.size and np.diff(events.offsets).max() > 2 * MAX_QUARK_PAIRS:
+        quarks = np.add.reduceat(np.abs(events.pdg) <= FLAVOURS, events.offsets[:-1], dtype=np.int64)
+        if quarks.max() > 2 * MAX_QUARK_PAIRS:
+            number = events.number[quarks.argmax()]
+            raise InputError(f"event {number + 1}: more than {MAX_QUARK_PAIRS} quark pairs")
+
+
+def _with_more_rows(events: EventBatch) -> EventBatch:
+    columns = ("pdg", "status", "colour", "anticolour", "momentum")
+    return events._replace(**{name: np.concatenate([getattr(events, name)] * 2) for name in columns})
+
+
+class Merger:
+    """Merges and showers batches of events that `mess.events.checks.prepare` has passed.
+
+    One merger may serve several threads.
+    """
+
+    def __init__(self, settings: MergeSettings, beams: Beams) -> None:
+        self.settings = settings
+        self.pdf = load_pdf(settings.pdf) if is_hadronic(beams) else new_record(PDF)
+        self.scales = new_scales(settings, beams.sqrt_s)
+        self.model = new_model(beams, self.pdf, settings.renormalisation_factor, settings.gluons_only)
+        self.trial_model = self.model.copy()
+        self.model.departures = departures.for_real_shower(settings.active_departures)
+        self.trial_model.departures = departures.for_trial_shower(settings.active_departures)
+        self._threads = threading.local()
+
+    def _workspace(self) -> Record:
+        if not hasattr(self._threads, "work"):
+            self._threads.work = new_record(WORKSPACE)
+        work = self._threads.work
+        work.showers_done = work.showers_kept = work.incomplete = work.unordered = 0
+        work.history_nanoseconds = work.total_nanoseconds = work.evolution.violations = 0
+        return work
+
+    def merge(self, events: EventBatch, source: int = 0) -> MergedBatch:
+        """An event's random numbers follow from the seed, its number and `source`: give each file its own."""
+        started = time.thread_time()
+        _check_quark_pairs(events)
+        work, repeat = self._workspace(), self.settings.repeat
+        work.seed, work.first_stream = self.settings.seed, source * _STREAMS_PER_SOURCE
+        factor = np.zeros((events.size, repeat))
+        outcome = np.zeros(factor.shape, np.int8)
+        showered = blank_batch(factor.size, factor.size * _ROWS_PER_SHOWER + MAX_EVENT_ROWS)
+        setup = (self.model, self.trial_model, self.pdf, self.scales)
+        merge_batch(work, *setup, events, factor, outcome, showered)
+        while work.showers_done < factor.size:
+            showered = _with_more_rows(showered)
+            merge_batch(work, *setup, events, factor, outcome, showered)
+        kept = outcome == Outcome.KEPT
+        hard = np.nonzero(kept)[0]
+        showered = showered.head(len(hard))._replace(
+            number=events.number[hard],
+            weight=events.weight[hard] * factor[kept] / repeat,
+            scale=events.scale[hard],
+            alpha_s=events.alpha_s[hard],
+            population=events.population[hard],
+        )
+        counts = {
+            "incomplete_histories": int(work.incomplete),
+            "unordered_histories": int(work.unordered),
+            "overestimate_violations": int(work.evolution.violations),
+        }
+        seconds = time.thread_time() - started
+        history_seconds = seconds * float(work.history_nanoseconds / max(work.total_nanoseconds, 1))
+        return MergedBatch(showered, factor, outcome, history_seconds, seconds - history_seconds, counts)
+
+    def cluster(self, events: EventBatch) -> NDArray[np.bool_]:
+        """Find the histories and nothing more; tell which are complete."""
+        _check_quark_pairs(events)
+        complete = np.zeros(events.size, np.bool_)
+        cluster_batch(self._workspace().search, self.model, self.scales, events, complete)
+        return complete
+
+    def history(self, events: EventBatch, index: int) -> History:
+        """The history of one event of a batch, with its weight factors."""
+        _check_quark_pairs(events)
+        return describe_history(self._workspace().search, self.model, self.pdf, self.scales, events, index)

@@ -1,0 +1,123 @@
+"""The shower's parameters, and the tables of bounds that its overestimates use.
+
+ln t is cut into equal windows. Within one, every overestimate is constant in ln t.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mess.errors import InputError
+from mess.events.batch import Beams
+from mess.jit import Record, inline_kernel, new_record, record_type
+from mess.qcd.coupling import COUPLING, alpha_s, new_coupling
+from mess.qcd.pdf import density_table
+from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T, MAX_FRACTION
+from mess.shower.state import GLUON, Kind
+
+K_R = (0.66, 0.8, 0.5, 0.5)  # by Kind
+PROTON = 2212
+MAX_SQRT_S = 1e6  # GeV
+
+WINDOWS = 48
+WINDOW_WIDTH = 0.6
+LOWEST_LOG_T = float(LOG_CUTOFF_T.min())
+X_BINS = 168
+X_BIN_WIDTH = 0.125  # in ln x
+# Where a density vanishes its ratio is capped; a conversion is all but immediate by then.
+MAX_DENSITY_RATIO = 1e5
+_SAMPLES = 6  # a window or bin, when bounding the densities
+_MARGIN = 1.04  # for what lies between the samples
+
+WINDOW = record_type(
+    log_t=np.float64,  # the lower edge
+    t=np.float64,
+    alpha_s=(np.float64, len(Kind)),  # bounds, by Kind
+)
+DENSITY_BOUND = record_type(
+    same=np.float32,  # on f(x') / f(x), for all x' > x
+    changed=np.float32,  # the same with a gluon above a quark, or all quarks above a gluon
+)
+MODEL = record_type(
+    coupling=COUPLING,
+    k_r=(np.float64, len(Kind)),
+    strength=(np.float64, len(Kind)),  # a factor on each kind's rate; 0 turns it off
+    sector_slack=np.float64,  # a branching competes with itself, so rounding needs room
+    departures=np.int64,
+    beam_energy=(np.float64, 2),
+    beam_sign=(np.int64, 2),  # -1 for an antiproton
+    windows=(WINDOW, WINDOWS),
+    density_bounds=(DENSITY_BOUND, (2 * FLAVOURS + 1, X_BINS, WINDOWS)),
+)
+
+
+@inline_kernel
+def window_of(log_t: float) -> int:
+    return int((log_t - LOWEST_LOG_T) / WINDOW_WIDTH)
+
+
+@inline_kernel
+def x_bin(log_x: float) -> int:
+    return min(max(int(-log_x / X_BIN_WIDTH), 0), X_BINS - 1)
+
+
+@inline_kernel
+def proton_flavour(model: Record, side: int, crossed_flavour: int) -> int:
+    """The flavour in the proton whose density an incoming parton has."""
+    return -crossed_flavour * model.beam_sign[side]
+
+
+@inline_kernel
+def log_fraction(model: Record, state: Record, side: int) -> float:
+    return math.log(state.partons[side].e / model.beam_energy[side])
+
+
+@inline_kernel
+def shower_coupling(model: Record, kind: int, t: float) -> float:
+    return alpha_s(model.coupling, model.k_r[kind] * t)
+
+
+def _density_bounds(pdf: Record, log_t: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The two bounds of one window, each [flavour, x bin]. Along the last axis x falls."""
+    log_x = np.minimum(-np.arange(X_BINS * _SAMPLES + 1) * X_BIN_WIDTH / _SAMPLES, math.log(MAX_FRACTION))
+    values = density_table(pdf, log_x, np.linspace(log_t, log_t + WINDOW_WIDTH, _SAMPLES))
+    gluon = values[FLAVOURS + GLUON]
+    changed = np.repeat(gluon[None], len(values), axis=0)
+    changed[FLAVOURS + GLUON] = values.sum(axis=0) - gluon
+    lowest = np.minimum(values[..., 1:], values[..., :-1])
+
+    def bound(above: NDArray[np.float64]) -> NDArray[np.float64]:
+        ratio = (np.maximum.accumulate(above, axis=-1)[..., 1:] / lowest).max(axis=1)
+        return np.minimum(_MARGIN * ratio.reshape(-1, X_BINS, _SAMPLES).max(axis=-1), MAX_DENSITY_RATIO)
+
+    return bound(values), bound(changed)
+
+
+def is_hadronic(beams: Beams) -> bool:
+    return abs(beams.pdg[0]) == PROTON
+
+
+def new_model(
+    beams: Beams, pdf: Record, renormalisation_factor: float = 1.0, gluons_only: bool = False
+) -> Record:
+    if not 0 < beams.sqrt_s <= MAX_SQRT_S:
+        raise InputError(f"the collision energy must lie between 0 and {MAX_SQRT_S:g} GeV: {beams.sqrt_s:g}")
+    model = new_record(MODEL)
+    model.coupling = new_coupling()
+    model.k_r[:] = np.multiply(K_R, renormalisation_factor)
+    model.strength[:] = [kind == Kind.EMISSION or not gluons_only for kind in Kind]
+    model.sector_slack = 1e-7
+    model.beam_energy[:] = beams.energy
+    model.beam_sign[:] = np.sign(beams.pdg)
+    coupling = model.coupling
+    for index in range(window_of(2 * math.log(beams.sqrt_s)) + 1):
+        window = model.windows[index]
+        window.log_t = LOWEST_LOG_T + index * WINDOW_WIDTH
+        window.t = math.exp(window.log_t)
+        # The coupling falls with t but for its steps at the thresholds, which are downwards too.
+        window.alpha_s[:] = [alpha_s(coupling, k_r * window.t) for k_r in model.k_r]
+        if is_hadronic(beams):
+            bounds = model.density_bounds[:, :, index]
+            bounds["same"], bounds["changed"] = _density_bounds(pdf, window.log_t)
+    return model

@@ -1,0 +1,141 @@
+"""The one sector rule that the shower, the trial showers and the history share.
+
+See docs/physics.md, "Sectors", and equation (7) of the paper.
+"""
+
+import math
+from typing import NamedTuple
+
+from mess.jit import Record, inline_kernel, kernel
+from mess.shower.state import (
+    FIRST_FINAL,
+    GLUON,
+    Kind,
+    Topology,
+    colour_partner,
+    invariant,
+    is_incoming,
+    junction_partner,
+    topology_of,
+)
+
+
+class Clustering(NamedTuple):
+    """Removes the final parton j; `first` and `second` become its parents."""
+
+    resolution: float  # Q_res^2; infinite if there is no such clustering
+    kind: Kind
+    first: int
+    j: int
+    second: int
+
+
+@inline_kernel
+def no_clustering() -> Clustering:
+    return Clustering(math.inf, Kind.EMISSION, -1, -1, -1)
+
+
+@inline_kernel
+def softer(one: Clustering, other: Clustering) -> Clustering:
+    return other if other.resolution < one.resolution else one
+
+
+@inline_kernel
+def invariants(state: Record, first: int, j: int, second: int) -> tuple[float, float, float, float]:
+    """u S, v S, S and the parents' invariant s_0."""
+    a, b, c = state.partons[first], state.partons[j], state.partons[second]
+    s_first, s_second, s_outer = invariant(a, b), invariant(b, c), invariant(a, c)
+    topology = topology_of(first, second)
+    if topology == Topology.FF:
+        total = s_first + s_second + s_outer
+        return s_first, s_second, total, total
+    if topology == Topology.IF:
+        return s_first, s_second, s_first + s_outer, s_first + s_outer - s_second
+    return s_first, s_second, s_outer, s_outer - s_first - s_second
+
+
+@inline_kernel
+def resolution(kind: Kind, topology: Topology, s_first: float, s_second: float, total: float) -> float:
+    if kind == Kind.EMISSION:
+        return s_first * s_second / total
+    if kind == Kind.SPLITTING and topology == Topology.IF:
+        s_first, s_second = s_second, s_first
+    return s_first * math.sqrt(s_second / total)
+
+
+@inline_kernel
+def clustering(state: Record, kind: Kind, merger: int, j: int, recoiler: int) -> Clustering:
+    swap = is_incoming(recoiler) and not is_incoming(merger)
+    first, second = (recoiler, merger) if swap else (merger, recoiler)
+    s_first, s_second, total, s_0 = invariants(state, first, j, second)
+    if s_0 <= 0:
+        return no_clustering()
+    # Rounding can make the invariant of a collinear pair negative.
+    value = resolution(kind, topology_of(first, second), abs(s_first), abs(s_second), total)
+    return Clustering(value, kind, first, j, second)
+
+
+@inline_kernel
+def emission_clustering(state: Record, j: int) -> Clustering:
+    return clustering(state, Kind.EMISSION, state.partons[j].previous, j, state.partons[j].next)
+
+
+@kernel
+def pair_clustering(state: Record, j: int, merger: int) -> Clustering:
+    """The quark j and its antiparticle come from a gluon: S, or G with the better of two recoilers."""
+    recoiler = colour_partner(state.partons[j])
+    if not is_incoming(merger):
+        return clustering(state, Kind.SPLITTING, merger, j, recoiler)
+    return softer(
+        clustering(state, Kind.GLUON_CONVERSION, merger, j, recoiler),
+        clustering(state, Kind.GLUON_CONVERSION, merger, j, colour_partner(state.partons[merger])),
+    )
+
+
+@kernel
+def conversion_clustering(state: Record, j: int) -> Clustering:
+    """Q, if the colour partner of the quark j is an incoming gluon."""
+    merger = colour_partner(state.partons[j])
+    gluon = state.partons[merger]
+    if not is_incoming(merger) or gluon.flavour != GLUON:
+        return no_clustering()
+    recoiler = gluon.next if gluon.previous == j else gluon.previous
+    return clustering(state, Kind.QUARK_CONVERSION, merger, j, recoiler)
+
+
+@inline_kernel
+def at_born_junction(state: Record, quark: int) -> bool:
+    return quark == state.born_quark or state.partons[quark].previous == state.born_quark
+
+
+@inline_kernel
+def softest_of(state: Record, j: int) -> Clustering:
+    """The softest way to remove the final parton j."""
+    if state.partons[j].flavour == GLUON:
+        return emission_clustering(state, j)
+    best = conversion_clustering(state, j)
+    if at_born_junction(state, j):
+        return best
+    return softer(best, pair_clustering(state, j, junction_partner(state.partons[j])))
+
+
+@kernel
+def softest_clustering(state: Record) -> Clustering:
+    best = no_clustering()
+    for j in range(FIRST_FINAL, state.slots):
+        best = softer(best, softest_of(state, j))
+    return best
+
+
+@kernel
+def has_softer_clustering(state: Record, limit: float, near: int) -> bool:
+    """Whether `softest_clustering` is below a limit. The search spreads out from the likeliest place."""
+    left = right = near
+    for step in range(state.slots - state.first_coloured):
+        if step % 2 == 0:
+            j = left = state.partons[left].previous
+        else:
+            j = right = state.partons[right].next
+        if not is_incoming(j) and softest_of(state, j).resolution < limit:
+            return True
+    return False
