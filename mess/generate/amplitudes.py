@@ -7,7 +7,7 @@ estimate of the sum.
 
 import numpy as np
 
-from mess.generate.currents import RESULT, RIGHT_HANDED, TABLE_SHAPE, recurse
+from mess.generate.currents import RESULT, RIGHT_HANDED, TABLE_SHAPE, recurse, set_wave_functions
 from mess.generate.lanes import LANES
 from mess.generate.ring import GLUON, RING, rotate
 from mess.jit import Record, inline_kernel, kernel, record_type
@@ -37,13 +37,16 @@ def new_work() -> Record:
 
 
 @kernel
-def set_helicities(ring: Record, pattern: int) -> float:
-    """Choose one pass, and return its factor: colours, averages, and the share of helicities left out.
+def diagonal_factor(partons: int) -> float:
+    """A flow's colour factor over N^(gluons + quark pairs). It is exact for up to three partons."""
+    return 1 - 1 / COLOURS**2 if partons > 2 else 1.0
 
-    The colour factor is the diagonal one at leading order, (N^2 - 1) N^(gluons + quark pairs - 2).
-    """
+
+@kernel
+def set_helicities(ring: Record, pattern: int) -> float:
+    """Choose one pass, and return its factor: colours, averages, and the share of helicities left out."""
     ring.partons[0].helicity = RIGHT_HANDED
-    free, factor = 0, COLOURS / (4 * LANES) * (1 - 1 / COLOURS**2 if ring.length > 2 else 1.0)
+    free, factor = 0, COLOURS / (4 * LANES) * diagonal_factor(ring.length)
     for k in range(ring.length):
         parton = ring.partons[k]
         if parton.beam:
@@ -61,10 +64,9 @@ def _square(z: complex) -> float:
 
 
 @kernel
-def line_square(work: Record, model: Record, ring: Record) -> float:
-    """Fill `work.line` for the boson on the ring's first line, and return the sum of squares."""
-    recurse(work.table, ring)
-    quark, total = ring.partons[0], 0.0
+def couple_boson(work: Record, model: Record, ring: Record) -> None:
+    """Fill `work.line` from the recursion's result, with the boson's couplings and propagator."""
+    quark = ring.partons[0]
     photon = model.photon[quark.flavour] / ring.boson_mass2
     resonance = complex(ring.boson_mass2 - model.mass2, -model.mass_width)
     resonance *= 1 / _square(resonance)
@@ -73,8 +75,6 @@ def line_square(work: Record, model: Record, ring: Record) -> float:
         coupling = model.massive[quark.flavour, (quark.helicity >> lane & 1) ^ mirror, lepton ^ mirror]
         real, imaginary = work.table[RESULT + lepton, lane], work.table[RESULT + lepton, LANES + lane]
         work.line[n] = (photon + coupling * resonance) * complex(real, -imaginary if mirror else imaginary)
-        total += _square(work.line[n])
-    return total
 
 
 @inline_kernel
@@ -95,7 +95,9 @@ def flow_square(work: Record, model: Record, ring: Record) -> float:
         if ring.partons[start].flavour > 0:
             rotate(ring, start, work.turned)
             if _couples(model, work.turned):
-                line_square(work, model, work.turned)
+                set_wave_functions(work.table, work.turned)
+                recurse(work.table, work.turned)
+                couple_boson(work, model, work.turned)
                 for n in range(HELICITIES):
                     work.flow[n] += work.line[n]
                     work.incoherent[n] += _square(work.line[n])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.generate.lanes import LANES, Lanes, load, signed_i, store
-from mess.generate.ring import MAX_PARTONS, momentum, transverse_axes
+from mess.generate.ring import GLUON, MAX_PARTONS, momentum, transverse_axes
 from mess.jit import Record, inline_kernel, kernel
 from mess.vectors import Vector, add, dot, scale
 
@@ -22,14 +22,16 @@ Current: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes]
 
 # The rows of a stretch: its current, its momentum, and a gluon's field strength F^{mu nu} with mu < nu.
 _MOMENTUM, _FIELD, _ROWS = 4, 5, 11
-# The last two rows take the results, for a left-handed and a right-handed lepton.
-RESULT = _ROWS * MAX_PARTONS**2
+# The last rows take the current that the boson couples to, and the amplitudes for each lepton helicity.
+RING_CURRENT = _ROWS * MAX_PARTONS**2
+RESULT = RING_CURRENT + 4
 TABLE_SHAPE = (RESULT + 2, 2 * LANES)
 RIGHT_HANDED = 2**LANES - 1
 
 
 @inline_kernel
-def _row(first: int, last: int) -> int:
+def stretch(first: int, last: int) -> int:
+    """The first row of the stretch from one parton to another."""
     return _ROWS * (first * MAX_PARTONS + last)
 
 
@@ -53,6 +55,18 @@ def _spinor(table: Table, row: int) -> Spinor:
 @inline_kernel
 def _current(table: Table, row: int) -> Current:
     return load(table, row), load(table, row + 1), load(table, row + 2), load(table, row + 3)
+
+
+@inline_kernel
+def _store_spinor(table: Table, row: int, spinor: Spinor) -> None:
+    store(table, row, spinor[0])
+    store(table, row + 1, spinor[1])
+
+
+@inline_kernel
+def _store_current(table: Table, row: int, j: Current) -> None:
+    _store_spinor(table, row, (j[0], j[1]))
+    _store_spinor(table, row + 2, (j[2], j[3]))
 
 
 @inline_kernel
@@ -114,13 +128,12 @@ def _absorb(table: Table, row: int, j: Current) -> Current:
 @kernel
 def _gluon(table: Table, ring: Record, first: int, last: int) -> None:
     """P^2 J = sum of vertices, and F = P ^ J - sum of J1 ^ J2, over the ways to cut the stretch in two."""
-    row, i = _row(first, last), signed_i(ring.partons[first].helicity)
-    p, zero = _momentum(table, row), 0.0 * i
+    row, zero = stretch(first, last), 0.0 * signed_i(0)
+    p, j = _momentum(table, row), (zero, zero, zero, zero)
     for n in range(_FIELD, _ROWS):
         store(table, row + n, zero)
-    j = (zero, zero, zero, zero)
     for k in range(first, last):
-        left, right = _row(first, k), _row(k + 1, last)
+        left, right = stretch(first, k), stretch(k + 1, last)
         if ring.partons[k].flavour < 0:
             i = signed_i(ring.partons[k + 1].helicity)
             j = _plus(j, 1.0, _annihilate(_spinor(table, right), _spinor(table, left), i))
@@ -128,39 +141,33 @@ def _gluon(table: Table, ring: Record, first: int, last: int) -> None:
             j = _plus(j, 1.0, _absorb(table, right, _current(table, left)))
             j = _plus(j, -1.0, _absorb(table, left, _current(table, right)))
             _wedge(table, row, _current(table, right), _current(table, left))
-    if first == last:
-        a, b = transverse_axes(p)
-        norm, j = math.sqrt(0.5), (zero, a.x + i * b.x, a.y + i * b.y, a.z + i * b.z)
-    else:
-        norm = 1 / dot(p, p)
-    j = (norm * j[0], norm * j[1], norm * j[2], norm * j[3])
-    for n in range(4):
-        store(table, row + n, j[n])
-    _wedge(table, row, (zero + p.e, zero + p.x, zero + p.y, zero + p.z), j)
+    if first < last:
+        _store_current(table, row, _plus((zero, zero, zero, zero), 1 / dot(p, p), j))
+    _wedge(table, row, (zero + p.e, zero + p.x, zero + p.y, zero + p.z), _current(table, row))
+
+
+@inline_kernel
+def _fermion_i(ring: Record, first: int, last: int) -> Lanes:
+    """A quark's spinor is a row, the conjugate of its antiquark's column."""
+    if ring.partons[first].flavour > 0:
+        return -1.0 * signed_i(ring.partons[first].helicity)
+    return signed_i(ring.partons[(last + 1) % ring.length].helicity)
 
 
 @kernel
 def _fermion(table: Table, ring: Record, first: int, last: int) -> None:
     """A quark absorbs the gluon currents to its right, and an antiquark those to its left."""
-    row, quark = _row(first, last), ring.partons[first].flavour > 0
-    sign = -1.0 if quark else 1.0
-    i = sign * signed_i(ring.partons[first if quark else (last + 1) % ring.length].helicity)
+    row, quark, i = stretch(first, last), ring.partons[first].flavour > 0, _fermion_i(ring, first, last)
     p, zero = _momentum(table, row), 0.0 * i
     total = (zero, zero)
     for k in range(first, last):
         if ring.partons[k].flavour >= 0:
-            left, right = _row(first, k), _row(k + 1, last)
-            term = _slash(
-                _current(table, right if quark else left), _spinor(table, left if quark else right), i
-            )
+            left, right = stretch(first, k), stretch(k + 1, last)
+            fermion, gluon = (left, right) if quark else (right, left)
+            term = _slash(_current(table, gluon), _spinor(table, fermion), i)
             total = (total[0] + term[0], total[1] + term[1])
-    if first == last:
-        total = _external_spinor(p, i)
-    else:
-        p = scale(sign / dot(p, p), p)
-        total = _slash((zero + p.e, zero - p.x, zero - p.y, zero - p.z), total, i)
-    store(table, row, total[0])
-    store(table, row + 1, total[1])
+    p = scale((-1.0 if quark else 1.0) / dot(p, p), p)
+    _store_spinor(table, row, _slash((zero + p.e, zero - p.x, zero - p.y, zero - p.z), total, i))
 
 
 @kernel
@@ -171,8 +178,9 @@ def _close(table: Table, ring: Record) -> None:
     h = (zero, zero, zero, zero)
     for k in range(ring.length - 1):
         if ring.partons[k].flavour >= 0:
-            quark, antiquark = _spinor(table, _row(0, k)), _spinor(table, _row(k + 1, ring.length - 1))
+            quark, antiquark = _spinor(table, stretch(0, k)), _spinor(table, stretch(k + 1, ring.length - 1))
             h = _plus(h, 1.0, _annihilate(quark, antiquark, i))
+    _store_current(table, RING_CURRENT, h)
     for right_handed in range(2):
         i = signed_i(right_handed * RIGHT_HANDED)
         lepton = _external_spinor(momentum(ring.lepton), zero - i)
@@ -181,16 +189,29 @@ def _close(table: Table, ring: Record) -> None:
 
 
 @kernel
+def set_wave_functions(table: Table, ring: Record) -> None:
+    """The currents of single partons: spinors and polarisation vectors."""
+    for k in range(ring.length):
+        p = momentum(ring.partons[k])
+        if ring.partons[k].flavour == GLUON:
+            (a, b), i = transverse_axes(p), signed_i(ring.partons[k].helicity)
+            a, b = scale(math.sqrt(0.5), a), scale(math.sqrt(0.5), b)
+            _store_current(table, stretch(k, k), (0.0 * i, a.x + i * b.x, a.y + i * b.y, a.z + i * b.z))
+        else:
+            _store_spinor(table, stretch(k, k), _external_spinor(p, _fermion_i(ring, k, k)))
+
+
+@kernel
 def recurse(table: Table, ring: Record) -> None:
-    """Leave in the RESULT rows the amplitudes with the boson on the line at the ring's ends."""
+    """From the wave functions to the RESULT rows, with the boson on the line at the ring's ends."""
     for last in range(ring.length):
         p = Vector(0.0, 0.0, 0.0, 0.0)
         for first in range(last, -1, -1):
             p = add(p, momentum(ring.partons[first]))
-            _store_momentum(table, _row(first, last), p)
+            _store_momentum(table, stretch(first, last), p)
             quark, antiquark = ring.partons[first].flavour > 0, ring.partons[last].flavour < 0
-            if quark != antiquark:
-                _fermion(table, ring, first, last)
-            elif not quark:
+            if not (quark or antiquark):
                 _gluon(table, ring, first, last)
+            elif quark != antiquark and first < last:
+                _fermion(table, ring, first, last)
     _close(table, ring)
