@@ -88,7 +88,8 @@ class Histo1D:
             self.edges, other.edges, rtol=EDGE_TOLERANCE, atol=EDGE_TOLERANCE * self.widths.min()
         ):
             raise ValueError("the binnings differ")
-        return replace(self, moments=self.moments + other.moments)
+        with np.errstate(all="ignore"):
+            return replace(self, moments=self.moments + other.moments)
 
 
 @dataclass(frozen=True, eq=False)

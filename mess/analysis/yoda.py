@@ -37,6 +37,8 @@ def _blocks(lines: Iterator[str]) -> Iterator[Block]:
         if not (begin := _BEGIN.fullmatch(line)):
             raise ValueError(f"expected the start of a YODA object of version 2 or 3, found {line[:40]!r}")
         block = Block(kind=begin[1], version=int(begin[2]), path=begin[3], lines=[])
+        if not block.path.isprintable():
+            raise ValueError(f"{block.path[:80]!r} is no path for an object")
         if block.version > NEWEST_VERSION:
             raise ValueError(f"{block.path}: version {block.version} of the YODA format is too new")
         for content in lines:
@@ -78,7 +80,8 @@ def _table(item: Histo1D | Counter | Scatter1D | Scatter2D) -> Iterable[str]:
         table = np.column_stack([item.x, item.x_errors, item.y, item.y_errors])
         return "# xval\txerr-\txerr+\tyval\tyerr-\tyerr+", *(_row(*row) for row in table)
     columns = "sumw\tsumw2\tsumwx\tsumwx2\tnumEntries"
-    total = item.moments.sum(axis=0)
+    with np.errstate(all="ignore"):
+        total = item.moments.sum(axis=0)
     return (
         f"# Area: {total[Moment.W]:e}",
         f"# ID\tID\t{columns}",

@@ -1,0 +1,1 @@
+"""Fetching samples from URLs and Zenodo records."""
