@@ -15,6 +15,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/samples.smk"
 include: "workflow/rules/merge.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/scaling.smk"
 
 
 rule validation:
@@ -27,6 +28,12 @@ rule nine_jets:
     """The 6 panels with up to nine merged jets."""
     input:
         section_results(Section.NINE_JETS),
+
+
+rule scaling:
+    """CPU time and memory against the number of jets, beside Vincia and Pythia."""
+    input:
+        scaling_results,
 
 
 rule sweep:
@@ -50,3 +57,4 @@ rule all:
     input:
         rules.validation.input,
         rules.nine_jets.input,
+        scaling_results,

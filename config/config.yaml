@@ -66,3 +66,18 @@ nine_jets:
     renormalisation_factors: [0.5, 2]
     peer: pythia
     peer_events: [1e4, 5000, 3000, 2000, 1500, 1000, 500, 200, 100, 50]
+
+# The paper's CPU times and memory profiles, on sets named above. Counts are those of one repeat or run.
+scaling:
+  samples: [z9, wm9]
+  repeats: 3
+  events: 300
+  pythia_events: [200, 200, 150, 100, 80, 40, 20, 8, 4, 2]
+  memory:
+    samples: z9
+    runs: 2
+    job_per_multiplicity: false
+    events:
+      mess: 1000
+      vincia: [100, 100, 100, 100, 100, 100, 100, 50]
+      pythia: [100, 100, 100, 50, 30, 20, 10, 3, 2, 1]

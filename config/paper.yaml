@@ -20,3 +20,12 @@ nine_jets:
     source: {zenodo: 2678091, title: W-, group_pattern: "g[0-9]+"}
     events: 1e7
     peer_events: [1e6, 1e6, 1e6, 1e6, 1e6, 5e5, 2e5, 2e4, 1e4, 5000]
+
+scaling:
+  repeats: 10
+  events: 10000
+  pythia_events: [1e4, 1e4, 1e4, 1e4, 1e4, 5000, 2000, 1000, 500, 200]
+  memory:
+    runs: 10
+    job_per_multiplicity: true
+    events: {mess: 1000, vincia: 1000, pythia: 1000}

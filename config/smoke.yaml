@@ -17,3 +17,11 @@ nine_jets:
     max_jets: 3
     events: [1000, 500]
     peer_events: [100, 50]
+
+scaling:
+  repeats: 2
+  events: 20
+  pythia_events: 10
+  memory:
+    runs: 1
+    events: {mess: 200, vincia: 3, pythia: 3}

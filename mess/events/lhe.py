@@ -20,6 +20,7 @@ _CAUSES = {
     Stop.BAD_PARTICLE_LINE: "a particle line is missing or cannot be read",
     Stop.TOO_MANY_PARTICLES: f"it has more than the limit of {MAX_PARTICLES} particles",
     Stop.NOT_CLOSED: "it has no </event> before",
+    Stop.STRAY_PARTICLE: "it has more particle lines than it announces",
     Stop.NOT_OPENED: "it has no <event> before",
 }
 

@@ -13,6 +13,7 @@ from mess.events.sample import check_header, with_description
 MAX_HEADER_BYTES = 64 << 20
 
 _OPENING_WITHIN = 1 << 16
+_INIT_BYTES = 1 << 20  # room for over 10,000 processes
 _INIT_END = re.compile(rb"</init\s{0,80}>")
 _INIT_START = re.compile(r"<init(?:\s[^<>]{0,1000})?>")
 _CARD_ENTRY = re.compile(r"^[ \t]*([^\s#=!]{1,80})[ \t]*=[ \t]*(\w+)", re.MULTILINE)
@@ -95,7 +96,7 @@ def read_preamble(blocks: Iterator[bytes], path: Path) -> Preamble:
     text = content[:length].decode("latin-1").replace("\r", "\n")
     try:
         *_, opening = _INIT_START.finditer(text)
-        header = _parse_init(text[opening.end() :])
+        header = _parse_init(text[opening.end() :][:_INIT_BYTES])
     except (ValueError, IndexError, OverflowError) as error:
         raise InputError(f"{path}: the <init> block cannot be read: {error}") from error
     card = {name.lower(): value.strip("'\"").lower() for value, name in _CARD_ENTRY.findall(text)}

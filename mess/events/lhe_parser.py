@@ -22,6 +22,7 @@ _HASH, _LESS, _GREATER, _EQUALS = b"#<>="
 _EVENT, _EVENT_END, _FILE_END, _SCALES = map(
     as_text, (b"<event", b"</event", b"</LesHouchesEvents", b"<scales")
 )
+_STATUS_FIELD, _INTEGER_FIELDS = 1, 6  # of a particle line
 _COMMENT, _COMMENT_END = as_text(b"<!--"), as_text(b"-->")
 _TRIALS, _POPULATION, _MUF, _MUF2 = map(as_text, (b"trials", b"population", b"muf", b"muf2"))
 
@@ -39,6 +40,7 @@ class Stop(IntEnum):
     TOO_MANY_PARTICLES = 7
     NOT_CLOSED = 8
     NOT_OPENED = 9
+    STRAY_PARTICLE = 10
 
 
 @inline_kernel
@@ -76,10 +78,22 @@ def _next_content(text: Text, at: int) -> int:
 
 
 @kernel
+def _is_particle_line(text: Text, at: int) -> bool:
+    for field in range(_INTEGER_FIELDS):
+        value, at, good = read_integer(text, at)
+        if not good or (field == _STATUS_FIELD and abs(value) != 1):
+            return False
+    for _ in range(4):
+        component, at = read_number(text, at)
+    return math.isfinite(component)
+
+
+@kernel
 def _next_tag(text: Text, at: int) -> int:
+    """Also stops at a particle line, which must not be passed over: its event may have lost its tags."""
     while True:
         at = _next_content(text, at)
-        if at == _end(text) or byte(text, at) == _LESS:
+        if at == _end(text) or byte(text, at) == _LESS or _is_particle_line(text, at):
             return at
         while byte(text, at) != _LESS and byte(text, at) >= SPACE:
             at += 1
@@ -160,6 +174,8 @@ def _read_trailer(text: Text, at: int, batch: EventBatch, event: int) -> tuple[S
             return Stop.NONE, at + len(_EVENT_END)
         if at == _end(text) or _is_tag(text, at, _EVENT) or _is_tag(text, at, _FILE_END):
             return Stop.NOT_CLOSED, at
+        if byte(text, at) != _LESS:
+            return Stop.STRAY_PARTICLE, at
         if _is_tag(text, at, _SCALES):
             stated = _attribute(text, at, _tag_end(text, at), _MUF, 0.0)
             if stated > 0:
@@ -214,6 +230,8 @@ def parse_events(text: Text, at: int, batch: EventBatch, count: int) -> tuple[St
             return Stop.NOT_OPENED, tag, count
         elif _on_last_line(text, tag):
             return Stop.TEXT_USED_UP, at, count
+        elif byte(text, tag) != _LESS:
+            return Stop.NOT_OPENED, tag, count
         else:
             at = tag + 1
     return Stop.BATCH_FULL, at, count

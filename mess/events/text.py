@@ -18,7 +18,7 @@ TAB, NEWLINE, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, LETTER_D, LETTER_E = b"\t
 _LOWER_CASE = 32
 _EXACT_DIGITS = 18  # these fit a 64-bit integer
 _LARGEST_POWER = 308
-_POWERS_OF_TEN = np.array([float(f"1e{power}") for power in range(_LARGEST_POWER + 1)])
+_POWERS_OF_TEN = np.array([float(f"1e{power}") for power in range(_LARGEST_POWER + 2)])  # ends in inf
 _WRITTEN_DECIMALS = 15
 
 # The most bytes that a written number takes, with the space before it.
@@ -91,7 +91,7 @@ def _read_long_mantissa(text: Text, start: int, end: int) -> tuple[int, int]:
 @inline_kernel
 def _times_power_of_ten(value: float, power: int) -> float:
     if power >= 0:
-        return value * _POWERS_OF_TEN[min(power, _LARGEST_POWER)]
+        return value * _POWERS_OF_TEN[min(power, _LARGEST_POWER + 1)]
     if power < -_LARGEST_POWER:
         value, power = value / _POWERS_OF_TEN[_LARGEST_POWER], power + _LARGEST_POWER
     return value / _POWERS_OF_TEN[min(-power, _LARGEST_POWER)]

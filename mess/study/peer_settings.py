@@ -48,9 +48,7 @@ def check_settings(peer: Peer, settings: MergeSettings, beams: Beams, process: P
     merging = settings.max_jets > 0
     refusals = {
         "lepton beams other than e+ e-": process == Process.EE and abs(beams.pdg[0]) != ELECTRON,
-        "the scale definition cuts: it fails beyond one jet": (
-            peer == Peer.VINCIA and merging and settings.scale_definition == ScaleDefinition.CUTS
-        ),
+        "the scale definition cuts": merging and settings.scale_definition == ScaleDefinition.CUTS,
         "a renormalisation factor: its merging weight would not follow its shower": (
             peer == Peer.PYTHIA and merging and settings.renormalisation_factor != 1
         ),
@@ -126,11 +124,4 @@ def _merging(peer: Peer, settings: MergeSettings, hard: HardProcess) -> dict[str
             "Merging:ktType": 1,
             "Merging:Dparameter": settings.radius,
         }
-    if settings.scale_definition == ScaleDefinition.PT:
-        return words | {"Merging:doPTLundMerging": peer == Peer.PYTHIA}
-    return words | {
-        "Merging:doCutBasedMerging": True,
-        "Merging:pTiMS": settings.merging_scale,
-        "Merging:dRijMS": settings.radius,
-        "Merging:QijMS": settings.min_pair_mass,
-    }
+    return words | {"Merging:doPTLundMerging": peer == Peer.PYTHIA}

@@ -20,6 +20,31 @@ properties:
   samples: {$ref: "#/$defs/sample_sets"}
   validation: {$ref: "#/$defs/sample_sets"}
   nine_jets: {$ref: "#/$defs/sample_sets"}
+  scaling:
+    type: object
+    additionalProperties: false
+    required: [repeats, events, pythia_events]
+    properties:
+      samples: {$ref: "#/$defs/names"}
+      repeats: {$ref: "#/$defs/count"}
+      events: {$ref: "#/$defs/counts"}
+      pythia_events: {$ref: "#/$defs/counts"}
+      memory:
+        type: object
+        additionalProperties: false
+        required: [runs, job_per_multiplicity, events]
+        properties:
+          samples: {$ref: "#/$defs/names"}
+          runs: {$ref: "#/$defs/count"}
+          job_per_multiplicity: {type: boolean}
+          events:
+            type: object
+            additionalProperties: false
+            required: [mess, vincia, pythia]
+            properties:
+              mess: {$ref: "#/$defs/counts"}
+              vincia: {$ref: "#/$defs/counts"}
+              pythia: {$ref: "#/$defs/counts"}
 
 $defs:
   count: {type: integer, minimum: 1}

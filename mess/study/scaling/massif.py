@@ -1,9 +1,9 @@
 """Heap profiles from Valgrind's Massif, against the bytes allocated and freed."""
 
-import dataclasses
 import json
 import math
 import os
+import pickle
 import re
 import shutil
 import subprocess
@@ -18,6 +18,7 @@ from mess.events.batch import EventBatch
 from mess.events.sample import join_batches
 from mess.merging.settings import MergeSettings
 from mess.output import write_json
+from mess.paths import cache_root
 from mess.study.peer_settings import Peer, check_settings, peer_seed, peer_settings
 from mess.study.peers import write_peer_input
 from mess.study.plan.sample_set import for_jets
@@ -29,8 +30,14 @@ from mess.study.scaling.workload import Workload
 # Call stacks are not used, and collecting them would take most of the time.
 _MASSIF = ("--tool=massif", "--time-unit=B", "--max-snapshots=1000", "--depth=1", "--detailed-freq=1000000")
 _SNAPSHOT = re.compile(r"^time=(\d+)\nmem_heap_B=(\d+)\nmem_heap_extra_B=(\d+)$", re.MULTILINE)
-# Valgrind runs no AVX-512, and shows Numba another processor than the real one.
-_ENVIRONMENT = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "OPENBLAS_NUM_THREADS": "1"}
+# Valgrind runs no AVX-512, and shows Numba another processor than the real one, so the kernels are compiled
+# again, into a cache of their own. What they allocate does not depend on the optimiser, which is slow.
+_ENVIRONMENT = {
+    "NUMBA_CPU_NAME": "generic",
+    "NUMBA_CPU_FEATURES": "",
+    "NUMBA_OPT": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+}
 
 
 class Snapshot(NamedTuple):
@@ -86,7 +93,7 @@ def _write_plan(
         words = peer_settings(Peer(engine), settings, workload.hard_process())
     plan = {
         "path": written("all", join_batches([warm_up, *(run.events for run in runs)]))["path"],
-        "settings": dataclasses.asdict(settings),
+        "settings": pickle.dumps(settings).hex(),
         "words": words,
         "warm_up": written("warm_up", warm_up),
         "runs": [written(f"run_{index}", run.events) for index, run in enumerate(runs)],
@@ -98,9 +105,8 @@ def _write_plan(
 
 def _run_profiled(plan: Path, *wrapper: str) -> None:
     command = [*wrapper, sys.executable, "-m", "mess.study.scaling.profiled", str(plan)]
-    done = subprocess.run(
-        command, env=os.environ | _ENVIRONMENT, capture_output=True, text=True, errors="replace"
-    )
+    environment = os.environ | _ENVIRONMENT | {"MESS_CACHE_DIR": str(cache_root() / "massif")}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
     if done.returncode != 0:
         print(done.stderr, file=sys.stderr)
         raise InputError(f"the run for Massif failed with status {done.returncode}: its output stands above")

@@ -7,6 +7,7 @@ A fork with no events, made just before, shows where the run's profile begins.
 import ctypes
 import json
 import os
+import pickle
 import sys
 import traceback
 from collections.abc import Callable
@@ -33,10 +34,11 @@ class _Ours:
     def __init__(self, plan: dict[str, Any]) -> None:
         from mess.events.files import open_sample
         from mess.merging.merger import Merger
-        from mess.merging.settings import MergeSettings
 
         self._samples = {run["path"]: open_sample(run["path"]) for run in (plan["warm_up"], *plan["runs"])}
-        self._merger = Merger(MergeSettings(**plan["settings"]), open_sample(plan["path"]).header.beams)
+        self._merger = Merger(
+            pickle.loads(bytes.fromhex(plan["settings"])), open_sample(plan["path"]).header.beams
+        )
 
     def merge(self, run: dict[str, Any]) -> None:
         from mess.events.checks import prepare
