@@ -8,6 +8,7 @@ from typing import TextIO
 
 from mess.cli._options import add_physics_options, count, merge_settings
 from mess.cli.analyse import add_analysis_arguments
+from mess.merging.settings import MergeSettings
 from mess.study.merge_run import ENGINES, MergeJob, highest_multiplicity, merge_files
 from mess.study.summary import Summary
 
@@ -59,9 +60,14 @@ def print_table(summary: Summary, stream: TextIO) -> None:
         print(line.rstrip(), file=stream)
 
 
-def run(options: argparse.Namespace) -> None:
+def job_and_settings(options: argparse.Namespace) -> tuple[MergeJob, MergeSettings]:
     job = MergeJob(**{entry.name: getattr(options, entry.name) for entry in fields(MergeJob)})
     max_jets = highest_multiplicity(job) if options.max_jets is None else options.max_jets
-    summary = merge_files(job, merge_settings(options, max_jets=max_jets))
+    return job, merge_settings(options, max_jets=max_jets)
+
+
+def run(options: argparse.Namespace) -> None:
+    job, settings = job_and_settings(options)
+    summary = merge_files(job, settings)
     piped = {str(path) for path in (job.hepmc, job.lhe, job.yoda, job.summary)} & {"-", "/dev/stdout"}
     print_table(summary, sys.stderr if piped else sys.stdout)

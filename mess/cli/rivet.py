@@ -5,11 +5,8 @@ Analyses that Rivet has go to it, through a pipe; the others run built in, on th
 
 import argparse
 import sys
-from dataclasses import fields
 
 from mess.cli import merge
-from mess.cli._options import merge_settings
-from mess.study.merge_run import MergeJob, highest_multiplicity
 from mess.study.rivet import merge_into_rivet
 
 
@@ -18,6 +15,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    job = MergeJob(**{entry.name: getattr(options, entry.name) for entry in fields(MergeJob)})
-    max_jets = highest_multiplicity(job) if options.max_jets is None else options.max_jets
-    merge.print_table(merge_into_rivet(job, merge_settings(options, max_jets=max_jets)), sys.stdout)
+    merge.print_table(merge_into_rivet(*merge.job_and_settings(options)), sys.stdout)

@@ -263,7 +263,7 @@ def _progress(run: _Run, stack: ExitStack) -> Callable[[int], Any]:
     return stack.enter_context(tqdm(total=total, unit=" events", unit_scale=True, leave=False)).update
 
 
-def _check(job: MergeJob, settings: MergeSettings) -> None:
+def check_job(job: MergeJob, settings: MergeSettings) -> None:
     if job.engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {job.engine!r}")
     if job.jets is not None and job.jets > settings.max_jets:
@@ -277,7 +277,7 @@ def _check(job: MergeJob, settings: MergeSettings) -> None:
 
 def merge_files(job: MergeJob, settings: MergeSettings) -> summary.Summary:
     """Merge event files, write what the job asks for, and return the summary."""
-    _check(job, settings)
+    check_job(job, settings)
     run = _Run(job, settings)
     with ExitStack() as stack:
         # All outputs move into place together, after the last step that can fail.

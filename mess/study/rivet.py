@@ -18,7 +18,7 @@ from mess.analysis.yoda import read_yoda, write_yoda
 from mess.errors import InputError, InputWarning
 from mess.merging.settings import MergeSettings
 from mess.output import atomic_path, write_json
-from mess.study.merge_run import SHOWERS_PER_BATCH, MergeJob, _check, merge_files
+from mess.study.merge_run import SHOWERS_PER_BATCH, MergeJob, check_job, merge_files
 from mess.study.summary import Summary
 
 
@@ -100,7 +100,7 @@ def merge_into_rivet(job: MergeJob, settings: MergeSettings) -> Summary:
     """As `merge_files`, but Rivet runs those of the job's analyses that it has."""
     if job.hepmc or not job.yoda:
         raise InputError("the events go to Rivet: give --yoda, and no --hepmc")
-    _check(job, settings)
+    check_job(job, settings)
     plan = _plan(job)
     if not plan.rivet:
         _warn(f"no analysis is left for Rivet: {', '.join(plan.built_in)} run built in")

@@ -1,0 +1,1 @@
+"""Checks of the physics: closure, amplitudes, DGLAP, and Vincia (docs/agreement.md)."""
