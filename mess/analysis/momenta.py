@@ -10,6 +10,8 @@ from mess.analysis.objects import Floats
 from mess.jit import inline_kernel
 from mess.vectors import Vector
 
+MASS_ROUNDING = 1e-13
+
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -62,8 +64,9 @@ class Momenta:
     @property
     @shared
     def mass(self) -> Floats:
-        """Zero if rounding has made its square negative."""
-        return np.sqrt(np.maximum(self.e**2 - self.pz**2 - self.px**2 - self.py**2, 0))
+        """Zero if its square is negative, or only rounding."""
+        squared = self.e**2 - self.pz**2 - self.px**2 - self.py**2
+        return np.sqrt(np.where(squared < MASS_ROUNDING * self.e**2, 0, squared))
 
     @property
     def et(self) -> Floats:

@@ -86,7 +86,7 @@ def _run(job: MergeJob, settings: MergeSettings, plan: _Plan, folder: Path) -> t
     with _rivet_process(plan.rivet, theirs, log) as (rivet, pipe):
         piped = replace(job, hepmc=pipe, analyses=plan.built_in, yoda=ours if plan.built_in else None)
         summary = merge_files(piped, settings)
-    objects = read_yoda(ours) if plan.built_in else {EVENT_COUNT: Counter(0.0, 0.0, 0.0)}
+    objects: Objects = read_yoda(ours) if plan.built_in else {EVENT_COUNT: Counter(0.0, 0.0, 0.0)}
     if summary["events_kept"]:  # Rivet fails without events, which a small chunk may well have.
         printed = log.read_text(errors="replace")
         if rivet.returncode or not theirs.exists():

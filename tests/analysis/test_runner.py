@@ -81,7 +81,7 @@ def test_shapes_are_made_anew_when_files_add(user_file):
 
 def test_files_that_differ_are_not_added(user_file):
     one = run_mine([0.5])
-    with pytest.raises(InputError, match="/MINE/energy: .*binnings differ"):
+    with pytest.raises(InputError, match=r"/MINE/energy: .*binnings differ"):
         add_files([one, one | {"/MINE/energy": one["/MINE/energy"].rebinned(2)}])
     with pytest.raises(InputError, match="/OTHER/x: only 1 of 2"):
         add_files([one, one | {"/OTHER/x": one["/MINE/energy"]}])
@@ -106,7 +106,7 @@ def test_a_faulty_analysis_is_refused_by_name(user_file, old, new, cause):
 
 
 def test_an_unknown_name_lists_the_known():
-    with pytest.raises(InputError, match="no analysis MC_Z; there are .*MC_ZINC"):
+    with pytest.raises(InputError, match=r"no analysis MC_Z; there are .*MC_ZINC"):
         load_analyses(Process.Z, 7000.0, ["MC_Z"])
 
 

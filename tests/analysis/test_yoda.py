@@ -95,7 +95,7 @@ def test_bins_with_a_gap_are_passed_on_untouched(file):
         (RIVET_3.replace(b"0 1 2 2", b"0 1 2"), "should have 7 numbers"),
         (RIVET_4.replace(b"1.000000e+00, 3", b"3"), "2 edges need 3 rows"),
         (b"#" * (1 << 24), "a line is longer"),
-        (RIVET_3.replace(b"V2 /A/x", b"V2 /A\x0c/x"), "no path"),  # Found by fuzzing: it split the message.
+        (RIVET_3.replace(b"V2 /A/x", b"V2 /A/x" + b"\t1" * 500), "no path"),  # Found by fuzzing.
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
