@@ -1,6 +1,7 @@
-"""Parton densities inside kernels: LHAPDF's log-cubic interpolation, as one bicubic a grid cell.
+"""Parton densities inside kernels, by LHAPDF's log-cubic interpolation.
 
-Outside the grid the density is frozen at the edge, and it is 0 from x = 1.
+Along each axis that is a weighted sum of four neighbouring knots, so the table is no larger than the
+grid, and stays in the processor's cache. Outside the grid a density is frozen at the edge.
 """
 
 import math
@@ -11,32 +12,43 @@ from numpy.typing import NDArray
 
 from mess.errors import InputError
 from mess.jit import Record, inline_kernel, kernel, new_record, record_type
-from mess.qcd.sets import DEFAULT_PDF, Subgrid, find_grid, read_grid
+from mess.qcd.sets import DEFAULT_PDF, find_grid, read_grid
+
+Array = NDArray[np.float64]
+Weights = tuple[float, float, float, float]
 
 FLAVOURS = 11  # -5 ... 5, the gluon being 0
 MAX_KNOTS = 512
-MAX_CELLS = 32768
 SHORTCUTS = 1024
 # A heavy quark's density is frozen below this multiple of the Q at which it vanishes.
 FREEZE_FACTOR = 1.1
 FLOOR = 1e-10
 
+CELL = record_type(
+    low=np.float64,
+    high=np.float64,
+    inverse_width=np.float64,
+    first_knot=np.int64,  # of the four that it uses
+    cubics=(np.float64, (4, 4)),  # [power, knot]: their weights, in the place within the cell
+)
 AXIS = record_type(
-    cells=np.int64,
+    low=np.float64,
+    high=np.float64,
     shortcuts_per_unit=np.float64,
-    knots=(np.float64, MAX_KNOTS),
-    inverse_width=(np.float64, MAX_KNOTS),
-    shortcut=(np.int16, SHORTCUTS + 1),  # the first cell of each equal slice of the axis
+    knots=np.int64,
+    cell_count=np.int64,
+    cells=(CELL, MAX_KNOTS),
+    shortcut=(np.uint16, SHORTCUTS + 1),  # the first cell of each equal slice of the axis
 )
 PDF = record_type(
-    coefficients=(np.float64, (FLAVOURS * MAX_CELLS, 4, 4)),
     log_x=AXIS,
     log_q2=AXIS,
     log_q2_frozen=(np.float64, FLAVOURS),
+    values=(np.float64, FLAVOURS * MAX_KNOTS**2 // 4),  # [flavour + 5, Q knot, x knot], flattened
 )
 
 
-def _hermite(knots: NDArray[np.float64]) -> NDArray[np.float64]:
+def _hermite(knots: Array) -> Array:
     """[cell, power, knot]: the cubic in each cell, with slopes that average the neighbouring secants."""
     values = np.eye(len(knots))
     width = np.diff(knots)[:, None]
@@ -46,67 +58,93 @@ def _hermite(knots: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.stack((low, first, 3 * rise - 2 * first - second, first + second - 2 * rise), axis=1)
 
 
-def _bicubics(grid: Subgrid) -> NDArray[np.float64]:
-    """[flavour, Q cell, x cell, power of Q, power of x]."""
-    along_x = np.tensordot(_hermite(np.log(grid.x)), grid.xf, axes=(2, 0))
-    return np.tensordot(_hermite(2 * np.log(grid.q)), along_x, axes=(2, 2)).transpose(4, 0, 2, 1, 3)
+def _fill_axis(axis: Record, stretches: list[Array]) -> None:
+    """No slope reaches from one stretch of knots, a subgrid, into the next."""
+    axis.knots, passed = sum(map(len, stretches)), 0
+    for knots in stretches:
+        cubics = np.pad(_hermite(knots), ((0, 0), (0, 0), (passed, axis.knots - passed - len(knots))))
+        for index, cubic in enumerate(cubics):
+            first = min(max(passed + index - 1, 0), axis.knots - 4)
+            low, high = knots[index : index + 2]
+            axis.cells[axis.cell_count] = (low, high, 1 / (high - low), first, cubic[:, first : first + 4])
+            axis.cell_count += 1
+        passed += len(knots)
+    axis.low, axis.high = stretches[0][0], stretches[-1][-1]
+    axis.shortcuts_per_unit = SHORTCUTS / (axis.high - axis.low)
+    slices = np.linspace(axis.low, axis.high, SHORTCUTS + 1)
+    axis.shortcut[:] = np.searchsorted(axis.cells["high"][: axis.cell_count - 1], slices)
+    axis.cells[axis.cell_count - 1].high = math.inf
 
 
-def _fill_axis(axis: Record, knots: NDArray[np.float64]) -> None:
-    axis.cells = len(knots) - 1
-    axis.knots[: len(knots)] = knots
-    axis.inverse_width[: axis.cells] = 1 / np.diff(knots)
-    axis.shortcuts_per_unit = SHORTCUTS / (knots[-1] - knots[0])
-    slices = np.linspace(knots[0], knots[-1], SHORTCUTS + 1)
-    axis.shortcut[:] = np.clip(np.searchsorted(knots, slices) - 1, 0, axis.cells - 1)
+def _knot_weights(axis: Record, places: Array) -> Array:
+    """[place, knot]: `_locate` for many places at once."""
+    places = np.clip(places, axis.low, axis.high)
+    cells = axis.cells[np.searchsorted(axis.cells["high"][: axis.cell_count], places, side="right")]
+    powers = np.vander((places - cells["low"]) * cells["inverse_width"], 4, increasing=True)
+    weights = np.zeros((len(places), axis.knots))
+    near = np.einsum("ip,ipk->ik", powers, cells["cubics"])
+    np.put_along_axis(weights, cells["first_knot"][:, None] + np.arange(4), near, axis=1)
+    return weights
 
 
-def _vanishing_scale(cells: NDArray[np.float64], q: NDArray[np.float64]) -> float:
-    """The highest Q at which one x column's cubics in Q, [cell, power], are not yet positive."""
-    place = np.linspace(0, 1, 101)
-    values = cells @ place ** np.arange(4)[:, None]
-    scales = q[:-1, None] * (q[1:] / q[:-1])[:, None] ** place
-    return float(scales[values < 1e-6].max(initial=0.0))
+def _grid(pdf: Record) -> Array:
+    shape = (FLAVOURS, pdf.log_q2.knots, pdf.log_x.knots)
+    return pdf.values[: math.prod(shape)].reshape(shape)
+
+
+def _log_q2_frozen(pdf: Record, flavour: int) -> float:
+    """From the highest Q at which the interpolated density at x = 0.01 is not yet positive."""
+    scales = np.linspace(pdf.log_q2.low, min(pdf.log_q2.high, 2 * math.log(10.0)), 2001)
+    column = _grid(pdf)[flavour + 5] @ _knot_weights(pdf.log_x, np.log([0.01]))[0]
+    empty = scales[_knot_weights(pdf.log_q2, scales) @ column < 1e-6]
+    return empty.max() + 2 * math.log(FREEZE_FACTOR) if len(empty) else -math.inf
 
 
 @cache
 def load_pdf(name: str = DEFAULT_PDF) -> Record:
     """The set as a PDF record for `xf` and `density`. It is shared: do not write to it."""
-    grids = read_grid(find_grid(name))
-    q = np.concatenate([grid.q[:-1] for grid in grids] + [grids[-1].q[-1:]])
-    if max(len(q), len(grids[0].x)) > MAX_KNOTS or len(q) * len(grids[0].x) > MAX_CELLS:
-        raise InputError(f"PDF set {name!r} has more than {MAX_KNOTS} knots an axis, or {MAX_CELLS} in all")
-    pdf = new_record(PDF)
-    _fill_axis(pdf.log_x, np.log(grids[0].x))
-    _fill_axis(pdf.log_q2, 2 * np.log(q))
-    cells = np.concatenate([_bicubics(grid) for grid in grids], axis=1)
-    pdf.coefficients[: cells.size // 16] = cells.reshape(-1, 4, 4)
-    columns = cells[:, :, np.searchsorted(grids[0].x, 0.01), :, 0]
-    for flavour in range(-5, 6):
-        frozen = FREEZE_FACTOR * _vanishing_scale(columns[flavour + 5], q) if abs(flavour) >= 4 else 0.0
-        pdf.log_q2_frozen[flavour + 5] = 2 * math.log(max(frozen, q[0]))
+    grids, pdf = read_grid(find_grid(name)), new_record(PDF)
+    values = np.concatenate([grid.xf for grid in grids], axis=1).T
+    if min(values.shape) < 4 or max(values.shape) > MAX_KNOTS or values.size > len(pdf.values):
+        most = len(pdf.values) // FLAVOURS
+        raise InputError(f"PDF set {name!r} needs 4 to {MAX_KNOTS} knots an axis, and at most {most} in all")
+    _fill_axis(pdf.log_x, [np.log(grids[0].x)])
+    _fill_axis(pdf.log_q2, [2 * np.log(grid.q) for grid in grids])
+    _grid(pdf)[:] = values
+    pdf.log_q2_frozen[:] = [_log_q2_frozen(pdf, f) if abs(f) >= 4 else -math.inf for f in range(-5, 6)]
     return pdf
 
 
 @inline_kernel
-def _locate(axis: Record, value: float) -> tuple[int, float]:
-    """The cell that holds a value, and the place within it from 0 to 1."""
-    value = min(max(axis.knots[0], value), axis.knots[axis.cells])
-    cell = int(axis.shortcut[int((value - axis.knots[0]) * axis.shortcuts_per_unit)])
-    while cell + 1 < axis.cells and value >= axis.knots[cell + 1]:
-        cell += 1
-    return cell, (value - axis.knots[cell]) * axis.inverse_width[cell]
+def _cubic(cell: Record, knot: int, a: float) -> float:
+    c = cell.cubics
+    return c[0, knot] + a * c[1, knot] + a * a * (c[2, knot] + a * c[3, knot])
+
+
+@inline_kernel
+def _locate(axis: Record, place: float) -> tuple[int, Weights]:
+    """The first of the four knots that give the value at a place, and their weights."""
+    place = min(max(axis.low, place), axis.high)
+    index = int(axis.shortcut[int((place - axis.low) * axis.shortcuts_per_unit)])
+    while place >= axis.cells[index].high:
+        index += 1
+    cell = axis.cells[index]
+    a = (place - cell.low) * cell.inverse_width
+    return cell.first_knot, (_cubic(cell, 0, a), _cubic(cell, 1, a), _cubic(cell, 2, a), _cubic(cell, 3, a))
 
 
 @inline_kernel
 def _interpolate(pdf: Record, flavour: int, log_x: float, log_q2: float) -> float:
-    x_cell, a = _locate(pdf.log_x, log_x)
-    q_cell, b = _locate(pdf.log_q2, log_q2)
-    cell = ((flavour + 5) * pdf.log_q2.cells + q_cell) * pdf.log_x.cells + x_cell
-    c = pdf.coefficients
+    x_knot, x_weights = _locate(pdf.log_x, log_x)
+    q_knot, q_weights = _locate(pdf.log_q2, log_q2)
     total = 0.0
-    for n in range(3, -1, -1):
-        total = total * b + (c[cell, n, 0] + a * c[cell, n, 1] + a * a * (c[cell, n, 2] + a * c[cell, n, 3]))
+    for row in range(4):
+        # The maximum tells the compiler that no index counts from the end.
+        start = max(((flavour + 5) * pdf.log_q2.knots + q_knot + row) * pdf.log_x.knots + x_knot, 0)
+        along_x = 0.0
+        for column in range(4):
+            along_x += x_weights[column] * pdf.values[start + column]
+        total += q_weights[row] * along_x
     return total
 
 
@@ -124,23 +162,7 @@ def density(pdf: Record, flavour: int, log_x: float, log_q2: float) -> float:
     return max(_interpolate(pdf, flavour, log_x, max(log_q2, pdf.log_q2_frozen[flavour + 5])), FLOOR)
 
 
-def _powers(axis: Record, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    knots = axis.knots[: axis.cells + 1]
-    position = np.interp(values, knots, np.arange(len(knots)))
-    cell = np.minimum(position.astype(np.intp), axis.cells - 1)
-    return cell, np.vander(position - cell, 4, increasing=True)
-
-
-def density_table(
-    pdf: Record, log_x: NDArray[np.float64], log_q2: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def density_table(pdf: Record, log_x: Array, log_q2: Array) -> Array:
     """`density` on a mesh: [flavour + 5, Q, x]."""
-    shape = (FLAVOURS, pdf.log_q2.cells, pdf.log_x.cells)
-    cells = pdf.coefficients[: math.prod(shape)].reshape(*shape, 4, 4)
-    x_cell, x_powers = _powers(pdf.log_x, log_x)
-    table = np.empty((FLAVOURS, len(log_q2), len(log_x)))
-    for row, frozen in enumerate(pdf.log_q2_frozen):
-        q_cell, q_powers = _powers(pdf.log_q2, np.maximum(log_q2, frozen))
-        cubics = np.einsum("qxab,qa->qxb", cells[row, q_cell], q_powers)
-        table[row] = np.einsum("qxb,xb->qx", cubics[:, x_cell], x_powers)
-    return np.maximum(table, FLOOR)
+    along_q = [_knot_weights(pdf.log_q2, np.maximum(log_q2, frozen)) for frozen in pdf.log_q2_frozen]
+    return np.maximum(np.array(along_q) @ _grid(pdf) @ _knot_weights(pdf.log_x, log_x).T, FLOOR)

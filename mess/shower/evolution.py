@@ -10,7 +10,7 @@ from mess.shower import departures
 from mess.shower.branching import Branching, branch, branching_resolution, coloured_antenna, take_back
 from mess.shower.densities import density_share
 from mess.shower.limits import FLAVOURS, above_thresholds, in_phase_space
-from mess.shower.model import log_fraction, shower_coupling
+from mess.shower.model import LOWEST_LOG_T, log_fraction, shower_coupling
 from mess.shower.sectors import has_softer_clustering
 from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, Kind, is_incoming, topology_of
 from mess.shower.trials import ANTENNA, NO_TRIAL, draw_trial, first_trial, next_trial
@@ -64,11 +64,11 @@ def renew_trials(evolution: Record, model: Record, state: Record, branching: Bra
 
 @inline_kernel
 def _highest_trial(evolution: Record, size: int) -> tuple[int, float]:
-    winner, highest = 0, NO_TRIAL
+    """One maximum over keys that end in the slot, which compiles to vector instructions with no branch."""
+    best = 0
     for slot in range(size):
-        if evolution.trials[slot] > highest:
-            winner, highest = slot, evolution.trials[slot]
-    return winner, highest
+        best = max(best, int(max(evolution.trials[slot] - LOWEST_LOG_T, 0.0) * 2.0**46) * MAX_PARTONS + slot)
+    return best % MAX_PARTONS, evolution.trials[best % MAX_PARTONS]
 
 
 @inline_kernel

@@ -129,13 +129,13 @@ def softest_clustering(state: Record) -> Clustering:
 
 @kernel
 def has_softer_clustering(state: Record, limit: float, near: int) -> bool:
-    """Whether `softest_clustering` is below a limit. The search spreads out from the likeliest place."""
+    """Whether `softest_clustering` is below a limit. The search spreads out from a new parton."""
     left = right = near
-    for step in range(state.slots - state.first_coloured):
+    for step in range(state.slots - state.first_coloured - 1):
         if step % 2 == 0:
             j = left = state.partons[left].previous
         else:
             j = right = state.partons[right].next
         if not is_incoming(j) and softest_of(state, j).resolution < limit:
             return True
-    return False
+    return softest_of(state, near).resolution < limit

@@ -21,7 +21,7 @@ from mess.study.agreement.comparison import Comparison
 from mess.study.agreement.hard_events import HardSample
 
 APPROACH = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)  # the invariant that vanishes, over S
-LIMIT_TOLERANCE = 2e-3
+LIMIT_TOLERANCE = 1e-4
 RATIO_EDGES = np.linspace(-1, 1, 41)  # in log10
 MOST_EMISSIONS = 4
 _FIXED = 0.37  # the other invariant in a collinear limit
