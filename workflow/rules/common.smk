@@ -50,6 +50,13 @@ STYLE_FILES = [
 STYLE_OPTIONS = [f"--style={style}" for style in STUDY.get("plot_style", [])]
 
 
+# Snakemake's limit on submissions wakes the scheduler once a second for every job that has ever finished,
+# which takes a fifth of a core by the end of the study. A local run needs no such limit.
+onstart:
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
+
+
 wildcard_constraints:
     samples="[^/]+",
     run="[^/]+",

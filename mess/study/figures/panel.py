@@ -51,7 +51,7 @@ def _divided(values: Array, reference: Array) -> Array:
 
 def _draw(axes: Axes, curve: Curve, heights: Array, errors: Array) -> None:
     style = {"color": "black", **curve.style}
-    mplhep.histplot(heights, curve.edges, yerr=False, edges=False, label=curve.label, ax=axes, **style)
+    mplhep.histplot(heights, curve.edges, edges=False, label=curve.label, ax=axes, **style)
     low, high = curve.edges[:-1], curve.edges[1:]
     centres = np.sqrt(low * high) if axes.get_xscale() == "log" else (low + high) / 2
     axes.vlines(centres, heights - errors, heights + errors, color=style["color"], linewidth=0.8)

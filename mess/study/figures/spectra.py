@@ -58,7 +58,7 @@ class Spectra:
     def _merged_curves(self) -> list[Curve]:
         if len(self.merged) == 1:
             label = "MESS" if self.peers or self.band else "merged"
-            return [self._curve(self.central, label, color="black", linewidth=1.6)]
+            return [self._curve(self.central, label, color="black", linewidth=2.0)]
         curves = []
         for place, prediction in enumerate([self.central, *sorted(self.merged[1:], key=_merging_scale)]):
             colour = f"C{_SCALE_COLOURS[(place - 1) % len(_SCALE_COLOURS)]}" if place else "black"

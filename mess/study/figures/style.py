@@ -53,7 +53,7 @@ def plain(text: object) -> str:
 def add_note(figure: Figure, *sentences: str) -> None:
     """Small print under the figure, in plain text: what data made it."""
     width = int(figure.get_figwidth() * _NOTE_LETTERS_PER_INCH)
-    text = plain(textwrap.fill(" ".join(sentences), width))
+    text = "\n" + plain(textwrap.fill(" ".join(sentences), width))
     figure.supxlabel(text, x=0.01, ha="left", fontsize=_NOTE_POINTS, color="0.3")
 
 
@@ -64,4 +64,6 @@ def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
             raise InputError(f"{path}: not a figure's ending, such as .pdf or .png")
         with atomic_path(path) as scratch:
             figure.savefig(scratch, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
-        figure.set_layout_engine("none")  # The first file's layout serves all.
+        # The first file's layout serves all.
+        with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)

@@ -65,9 +65,9 @@ class Source:
         return found
 
     def fetched_paths(self, folder: Path) -> list[Path]:
-        """A record may also hold a README, or run cards."""
+        """A record or archive may also hold a README, or run cards. A lone file is taken by any name."""
         paths = sorted(path for path in folder.rglob("[!.]*") if path.is_file())
-        return [path for path in paths if self.url or _EVENT_FILE.search(path.name)]
+        return [path for path in paths if len(paths) == 1 or _EVENT_FILE.search(path.name)]
 
     def group_of(self, path: Path) -> str:
         found = re.search(self.group_pattern, path.name) if self.group_pattern else None
