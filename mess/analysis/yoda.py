@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import re
 import zlib
 from collections.abc import Iterable, Iterator
@@ -18,6 +19,7 @@ NEWEST_VERSION = 3
 MAX_LINE = 1 << 24  # characters; version 3 has all edges of a histogram on one line
 
 _BEGIN = re.compile(r"BEGIN YODA_(\S+)_V(\d{1,4})[ \t]+(\S.*)")
+_PLAIN = re.compile(r"([\w/]([\w/.+=-]|:\w| \w)*)?")
 
 
 def _lines(path: Path) -> Iterator[str]:
@@ -96,12 +98,17 @@ def _table(item: Histo1D | Counter | Scatter1D | Scatter2D) -> Iterable[str]:
     )
 
 
+def _as_yaml(text: str) -> str:
+    """YODA parses annotations as YAML, which a title's colon or brace would break."""
+    return text if _PLAIN.fullmatch(text) else json.dumps(text, ensure_ascii=False)
+
+
 def _text(path: str, item: YodaObject) -> str:
     if isinstance(item, Opaque):
         return item.text
     kind = type(item).__name__
     annotations = {"Title": ""} | item.annotations | {"Path": path, "Type": kind}
-    header = (f"{key}: {value}" for key, value in sorted(annotations.items()))
+    header = (f"{key}: {_as_yaml(value)}" for key, value in sorted(annotations.items()))
     tag = f"YODA_{kind.upper()}_V2"
     return "\n".join([f"BEGIN {tag} {path}", *header, "---", *_table(item), f"END {tag}"])
 

@@ -25,9 +25,22 @@ class Block(NamedTuple):
 
 
 class _Content(NamedTuple):
-    annotations: dict[str, str]  # each value as the YAML text that it was
+    annotations: dict[str, str]
     lists: dict[str, str]
     rows: list[list[str]]
+
+
+def _from_yaml(value: str) -> str:
+    """What is not a quoted or folded string, such as a list, stays as it was written."""
+    if not value.startswith(("'", '"')) and "\n" not in value:
+        return "" if value == "~" else value
+    import yaml  # Slow to import, and seldom needed.
+
+    try:
+        text = yaml.load(f"key: {value}", yaml.BaseLoader)["key"]
+    except (yaml.YAMLError, RecursionError):
+        return value
+    return text if isinstance(text, str) else value
 
 
 def _content(block: Block) -> _Content:
@@ -41,6 +54,7 @@ def _content(block: Block) -> _Content:
             content.annotations[key] = annotation[2] or ""
         elif key is not None and line:
             content.annotations[key] += "\n" + line
+    content.annotations.update({key: _from_yaml(value) for key, value in content.annotations.items()})
     for line in block.lines[end + 1 :]:
         if listed := _LIST.fullmatch(line):
             content.lists[listed[1]] = listed[2]

@@ -72,6 +72,7 @@ def _pieces(path: Path) -> Iterator[bytes]:
 def _parsed(path: Path) -> Iterator[Any]:
     """pyhepmc stops silently at a damaged event, so it gets pieces whose events we have counted."""
     pyhepmc.Setup.print_errors = pyhepmc.Setup.print_warnings = False
+    pyhepmc.Setup.debug_level = 0
     pieces, index = _pieces(path), 0
     header = next(pieces)
     kind = next((reader for mark, reader in _READERS.items() if mark in header), None)

@@ -84,13 +84,15 @@ def test_an_analysis_that_only_rivet_has():
 @needs_yoda
 @pytest.mark.parametrize("process", ["z", "w", "ee"])
 def test_real_yoda_reads_what_we_write(process):
-    """With empty histograms and undefined ratios among them."""
+    """With empty histograms, undefined ratios and an awkward title."""
     if process == "ee":
         write_hepmc("in.hepmc", [(annihilation_batch(1, 30), 0)], ELECTRONS)
     else:
         write_hepmc("in.hepmc", [(boson_batch(1, process, 30, partons=(0, 4)), 0)])
     ours = analyse_hepmc("in.hepmc", Process(process))
+    ours["/_XSEC"].annotations["Title"] = title = r"""{Z}: $t_\mathrm{MS}$ = 20 "GeV", Zürich's #1"""
     write_yoda("ours.yoda.gz", ours)
+    assert read_yoda("ours.yoda.gz")["/_XSEC"].annotations["Title"] == title
     subprocess.run(["yodacnv", "ours.yoda.gz", "theirs.yoda"], check=True)
     assert_same(read_yoda("theirs.yoda"), ours, ROUNDED)
 

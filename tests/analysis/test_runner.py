@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,3 +123,13 @@ def test_batches_threads_and_added_files_give_the_same(tmp_path):
         item.entries.sum() > 0 for path, item in whole.items() if type(item) is Histo1D and "pT" in path
     )
     assert_same(add_files(files), whole)
+
+
+def test_the_example_in_the_manual(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "analyses.md").read_text(encoding="utf-8")
+    (tmp_path / "BALANCE.py").write_text(manual.partition("```python")[2].partition("```")[0])
+    analyses = load_analyses(Process.Z, 7000.0, ["BALANCE"], [tmp_path])
+    objects = analyses.objects([Part(analyses.fill(boson_batch(5, "z", 100, partons=(1, 2))), 1.0)], 1.0, 0.0)
+    assert objects["/BALANCE/balance_shape"].sumw[9:11].sum() == pytest.approx(
+        1
+    )  # One parton balances exactly.

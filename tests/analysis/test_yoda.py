@@ -50,7 +50,7 @@ def test_what_rivet_4_writes(file):
         assert objects[path].text.encode() in RIVET_4
     write_yoda(file, objects)
     assert_same(read_yoda(file), objects)
-    assert read_yoda(file)["/B/pt"].annotations["Title"] == "'a title: on\n  two lines'"
+    assert read_yoda(file)["/B/pt"].annotations["Title"] == "a title: on two lines"
 
 
 def test_rivet_files_add_with_a_warning_where_rivet_is_missing(file, monkeypatch):
