@@ -72,7 +72,7 @@ scaling:
   samples: [z9, wm9]
   repeats: 3
   events: 300
-  pythia_events: [200, 200, 150, 100, 80, 40, 20, 8, 4, 2]
+  pythia_events: [200, 150, 100, 100, 80, 40, 15, 6, 3, 1]
   memory:
     samples: z9
     runs: 2

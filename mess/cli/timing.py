@@ -13,7 +13,7 @@ from mess.study.peer_settings import Peer
 from mess.study.scaling.tables import time_table
 from mess.study.scaling.timing import time_engines
 
-_PYTHIA_EVENTS = (200, 200, 150, 100, 80, 40, 20, 8, 4, 2)
+_PYTHIA_EVENTS = (200, 150, 100, 100, 80, 40, 15, 6, 3, 1)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -66,7 +66,7 @@ class _Rows:
     def integers(self, column: str, dtype: type = np.int64) -> NDArray:
         values = self.reals(column)
         with np.errstate(invalid="ignore"):
-            integers = values.astype(dtype)
+            integers: NDArray = values.astype(dtype)
         if not np.array_equal(integers, values):
             raise ValueError(f"{self._name}/{column} holds a value that is not a valid integer")
         return integers
@@ -143,7 +143,7 @@ class Hdf5Sample(Sample):
         populations = (
             file["population"][first:end] if "population" in file else np.full(end - first, NO_POPULATION)
         )
-        columns = {
+        columns: dict[str, NDArray] = {
             "weight": events.reals("weight").copy(),
             "trials": events.reals("trials").copy(),
             "scale": scale.copy(),

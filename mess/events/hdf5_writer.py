@@ -5,6 +5,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mess.electroweak import ALPHA
 from mess.events.batch import EventBatch, Header, Status
@@ -46,7 +47,7 @@ def _most_final_partons(batch: EventBatch) -> int:
 
 def _append_events(file: h5py.File, batch: EventBatch) -> None:
     table = particle_table(batch)
-    columns = {
+    columns: dict[str, ArrayLike] = {
         "pid": 1,
         "nparticles": np.diff(table.offsets),
         "start": len(file["particles"]) + table.offsets[:-1],

@@ -1,5 +1,6 @@
 """All that precedes the events of a Les Houches file. It is searched as text: few headers are valid XML."""
 
+import dataclasses
 import math
 import re
 from collections.abc import Iterator
@@ -100,12 +101,12 @@ def read_preamble(blocks: Iterator[bytes], path: Path) -> Preamble:
     except (ValueError, IndexError, OverflowError) as error:
         raise InputError(f"{path}: the <init> block cannot be read: {error}") from error
     card = {name.lower(): value.strip("'\"").lower() for value, name in _CARD_ENTRY.findall(text)}
-    found = {
-        "cut": _generation_cut(card, header.beams),
-        "next_to_leading_order": bool(_NEXT_TO_LEADING.search(content[: length + 8192].decode("latin-1"))),
-        "pdf": header.pdf or card.get("pdlabel"),
-    }
-    header = Header(**(vars(header) | found))
+    header = dataclasses.replace(
+        header,
+        cut=_generation_cut(card, header.beams),
+        next_to_leading_order=bool(_NEXT_TO_LEADING.search(content[: length + 8192].decode("latin-1"))),
+        pdf=header.pdf or card.get("pdlabel"),
+    )
     if "<mess>" in text:
         header = with_description(header, text.partition("<mess>")[2].partition("</mess>")[0], path)
     return Preamble(check_header(header, path), card.get("event_norm") not in ("sum", "unity"), length)

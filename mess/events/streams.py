@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from isal import igzip, isal_zlib
+from isal import igzip, igzip_lib
 
 from mess.errors import InputError
 from mess.output import atomic_path
@@ -30,7 +30,7 @@ def read_blocks(path: Path) -> Iterator[bytes]:
                 yield block
         except EOFError as error:
             raise InputError(f"{path}: the gzip file is cut short") from error
-        except (igzip.BadGzipFile, isal_zlib.error) as error:
+        except (igzip.BadGzipFile, igzip_lib.IsalError) as error:
             raise InputError(f"{path}: the gzip file is damaged: {error}") from error
 
 

@@ -22,7 +22,7 @@ def start_peer(path: Path, words: Mapping[str, object]) -> Any:
             pythia.settings.word(name, str(value))  # readString would cut it at a space
         elif not pythia.readString(f"{name} = {value}"):
             raise InputError(f"Pythia does not accept the setting {name} = {value}")
-    with _silenced():
+    with silenced():
         started = pythia.init()
     if not started:
         raise InputError(f"Pythia cannot start with the settings {dict(words)}")
@@ -30,8 +30,8 @@ def start_peer(path: Path, words: Mapping[str, object]) -> Any:
 
 
 @contextmanager
-def _silenced() -> Iterator[None]:
-    """Pythia's merging prints a banner that no setting turns off."""
+def silenced() -> Iterator[None]:
+    """The peers print a banner, and some warnings, that no setting turns off."""
     sys.stdout.flush()
     saved = os.dup(_STANDARD_OUTPUT)
     with Path(os.devnull).open("wb") as nowhere:

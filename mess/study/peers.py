@@ -17,7 +17,7 @@ from mess.events.sample import take_events
 from mess.merging.result import MergedBatch, Outcome
 from mess.merging.settings import MergeSettings, StartScale
 from mess.study.peer_settings import HardProcess, Peer, check_settings, peer_seed, peer_settings
-from mess.study.peer_start import start_peer
+from mess.study.peer_start import silenced, start_peer
 
 
 class _Shower(NamedTuple):
@@ -65,7 +65,7 @@ class PeerMerger:
         """Shower the places event * repeat + copy, and return the CPU time."""
         events, copies = np.divmod(places, self.settings.repeat)
         seconds, position = 0.0, 0
-        with tempfile.TemporaryDirectory(prefix="mess-peer-") as folder:
+        with tempfile.TemporaryDirectory(prefix="mess-peer-") as folder, silenced():
             path = Path(folder, "events.lhe")
             write_peer_input(path, self.header, take_events(batch, events), self.settings)
             pythia = start_peer(path, peer_settings(self.peer, self.settings, hard))

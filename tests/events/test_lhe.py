@@ -142,6 +142,7 @@ BAD = {
     "event 7: the file is cut short before": CLEAN.replace("</LesHouchesEvents>", ""),
     "the gzip file is cut short": gzip.compress(CLEAN.encode())[:-300],
     "the gzip file is damaged": gzip.compress(CLEAN.encode())[:-8] + bytes(8),
+    "the gzip file is damaged: ": gzip.compress(CLEAN.encode())[:10] + b"\xff" * 99,
     "has no events": CLEAN[: CLEAN.index("<event>")] + "</LesHouchesEvents>\n",
     "events follow": CLEAN + CLEAN,
     "<init> block cannot be read": CLEAN.replace("247000 3 1", "247000 3 2"),

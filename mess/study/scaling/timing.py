@@ -19,7 +19,7 @@ from mess.events.sample import join_batches, take_events
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings
 from mess.study.peer_settings import Peer, check_settings, peer_seed, peer_settings
-from mess.study.peer_start import start_peer
+from mess.study.peer_start import silenced, start_peer
 from mess.study.peers import write_peer_input
 from mess.study.plan.sample_set import for_jets
 from mess.study.scaling.records import Measurement
@@ -65,6 +65,7 @@ class _Bench:
     def __init__(self, workload: Workload, settings: MergeSettings, folder: Path) -> None:
         self.header, self.hard = workload.header, workload.hard_process()
         self.settings, self.path = settings, folder / "events.lhe"
+        self.warm_up = workload.events(min(workload.by_jets), settings.seed).head(1)
         self.merger = Merger(settings, self.header.beams)
 
     def our_events(self, parts: Sequence[EventBatch]) -> list[float]:
@@ -83,7 +84,7 @@ class _Bench:
         return [_seconds(self.merger.cluster, part) / part.size for part in [parts[0], *parts]][1:]
 
     def _clocks(self, parts: Sequence[EventBatch], *setups: Mapping[str, object]) -> list[_PeerClock]:
-        events = join_batches([parts[0].head(1), *parts])
+        events = join_batches([self.warm_up, *parts])
         write_peer_input(self.path, self.header, events, self.settings)
         seed = {"Random:setSeed": True, "Random:seed": peer_seed(self.settings.seed)}
         return [_PeerClock(self.path, {**words, **seed}, events.size) for words in setups]
@@ -135,12 +136,11 @@ def time_engines(
     for peer in peer_events:
         check_settings(peer, settings, workload.header.beams, workload.process)
     points = []
-    with tempfile.TemporaryDirectory(prefix="mess-timing-") as folder:
+    with tempfile.TemporaryDirectory(prefix="mess-timing-") as folder, silenced():
         bench = _Bench(workload, settings, Path(folder))
         for jets in workload.by_jets:
-            sizes = {
-                engine: for_jets(counts, jets) for engine, counts in {"mess": events, **peer_events}.items()
-            }
+            sizes = {str(peer): for_jets(counts, jets) for peer, counts in peer_events.items()}
+            sizes["mess"] = for_jets(events, jets)
             found = bench.points(workload.events(jets, settings.seed), sizes, repeats)
             points += [{"jets": jets, **point} for point in found]
     return workload.record("timing", settings, repeats=repeats, points=points)
