@@ -76,8 +76,20 @@ scaling:
   memory:
     samples: z9
     runs: 2
+    groups: 4
     job_per_multiplicity: false
     events:
       mess: 1000
-      vincia: [100, 100, 100, 100, 100, 100, 100, 50]
-      pythia: [100, 100, 100, 50, 30, 20, 10, 3, 2, 1]
+      vincia: [60, 60, 60, 60, 80, 100]
+      pythia: [60, 60, 40, 40, 30, 15, 6, 3, 1]
+
+# Checks of the physics, on sets named above.
+agreement:
+  closure: {samples: [ee, z, wm], events: 4e5}
+  closure_all: {samples: [ee, z, wm], events: 1e5}
+  limits: {samples: [ee, z]}
+  amplitudes: {samples: [ee, z], events: 3000}
+  dglap: {samples: z, events: 4e5}
+  spectra: {samples: [ee, z, wm, wp], events: 8000}
+  weights: {samples: [ee, wp, z9, wm9], events: 2000}
+  departures: {samples: [ee, z], events: 5e4}

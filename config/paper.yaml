@@ -27,5 +27,13 @@ scaling:
   pythia_events: [1e4, 1e4, 1e4, 1e4, 1e4, 5000, 2000, 1000, 500, 200]
   memory:
     runs: 10
+    groups: 12
     job_per_multiplicity: true
     events: {mess: 1000, vincia: 1000, pythia: 1000}
+
+agreement:
+  closure: {events: 5e6}
+  closure_all: {events: 5e6}
+  spectra: {events: 2e5}
+  weights: {events: 1e5}
+  departures: {events: 1e6}

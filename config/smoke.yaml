@@ -25,3 +25,13 @@ scaling:
   memory:
     runs: 1
     events: {mess: 200, vincia: 3, pythia: 3}
+
+agreement:
+  closure: {samples: z, events: 1000}
+  closure_all: {samples: ee, events: 1000}
+  limits: {samples: ee}
+  amplitudes: {samples: z, events: 100}
+  dglap: {events: 1000}
+  spectra: {samples: ee, events: 150}
+  weights: {samples: z9, events: 50}
+  departures: {samples: z, events: 400}

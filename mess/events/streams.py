@@ -30,7 +30,7 @@ def read_blocks(path: Path) -> Iterator[bytes]:
                 yield block
         except EOFError as error:
             raise InputError(f"{path}: the gzip file is cut short") from error
-        except (igzip.BadGzipFile, igzip_lib.IsalError) as error:
+        except (igzip.BadGzipFile, igzip_lib.IsalError) as error:  # type: ignore[misc]
             raise InputError(f"{path}: the gzip file is damaged: {error}") from error
 
 

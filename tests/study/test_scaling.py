@@ -36,6 +36,7 @@ def massif_record(engine, *runs):
         **{"version": "1", "machine": "a $machine", "process": "z", "sqrt_s": 14000, "sample_notes": [{}]},
         "settings": settings,
         "engine": engine,
+        "most_groups": 4,
         "runs": [
             dict(zip(names, run, strict=True), time_bytes=[0, run[-1] / 2, run[-1]], heap_bytes=[0, MIB, 0])
             for run in runs

@@ -88,6 +88,7 @@ def massif_options(wildcards):
         max_jets=SETS[wildcards.samples].max_jets + 1,
         events=MEMORY["events"][wildcards.engine],
         runs=MEMORY["runs"],
+        most_groups=MEMORY["groups"],
     )
 
 
@@ -95,18 +96,18 @@ def timing_minutes(wildcards):
     """A generous bound for a batch system. Pythia's time per event grows threefold with each jet."""
     seconds = sum(
         2e-2 * for_jets(SCALING["events"], jets)
-        + (1e-2 + 2e-4 * 3**jets) * for_jets(SCALING["pythia_events"], jets)
+        + (1e-2 + 6e-4 * 3**jets) * for_jets(SCALING["pythia_events"], jets)
         for jets in measured_jets(wildcards)
     )
     return 15 + math.ceil(seconds * SCALING["repeats"] / 60)
 
 
 def massif_minutes(wildcards):
-    """Likewise. Valgrind slows a program about twentyfold, and there may be a dozen groups."""
+    """Likewise. Valgrind slows a program about thirtyfold."""
     seconds = 0
     for jets in measured_jets(wildcards):
-        cost = {"mess": 2e-3, "vincia": 0.2, "pythia": 0.1 + 1e-3 * 3**jets}
-        runs = MEMORY["runs"] + 12 * (jets >= GROUPS_FROM_JETS)
+        cost = {"mess": 2e-3, "vincia": 0.2, "pythia": 0.2 + 8e-3 * 3**jets}
+        runs = MEMORY["runs"] + MEMORY["groups"] * (jets >= GROUPS_FROM_JETS)
         events = for_jets(MEMORY["events"][wildcards.engine], jets)
         seconds += runs * events * cost[wildcards.engine]
     return 20 + math.ceil(seconds / 60)

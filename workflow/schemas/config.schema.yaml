@@ -32,10 +32,11 @@ properties:
       memory:
         type: object
         additionalProperties: false
-        required: [runs, job_per_multiplicity, events]
+        required: [runs, groups, job_per_multiplicity, events]
         properties:
           samples: {$ref: "#/$defs/names"}
           runs: {$ref: "#/$defs/count"}
+          groups: {$ref: "#/$defs/count"}
           job_per_multiplicity: {type: boolean}
           events:
             type: object
@@ -46,6 +47,24 @@ properties:
               vincia: {$ref: "#/$defs/counts"}
               pythia: {$ref: "#/$defs/counts"}
 
+  agreement:
+    type: object
+    additionalProperties: false
+    properties:
+      closure: &check
+        type: object
+        additionalProperties: false
+        required: [samples]
+        properties:
+          samples: {$ref: "#/$defs/names"}
+          events: {$ref: "#/$defs/count"}
+      closure_all: *check
+      limits: *check
+      amplitudes: *check
+      dglap: *check
+      spectra: *check
+      weights: *check
+      departures: *check
 $defs:
   count: {type: integer, minimum: 1}
   counts: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}}

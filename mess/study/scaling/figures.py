@@ -102,7 +102,12 @@ def _memory_note(records: Sequence[Measurement]) -> str:
     sizes = ", ".join(
         f"{ENGINE_NAMES[engine]} {_span(events)}" for engine, events in counts.items() if events
     )
-    return f"Valgrind Massif, start-up subtracted. Events a run, scaled to 1000: {sizes}."
+    note = f"Valgrind Massif, start-up subtracted. Events a run, scaled to 1000: {sizes}."
+    if max(memory_multiplicities(records)) >= GROUPS_FROM_JETS:
+        note += (
+            f" From {GROUPS_FROM_JETS} jets on, up to {records[0]['most_groups']} largest subprocess groups."
+        )
+    return note
 
 
 def allocation_figure(records: Sequence[Measurement]) -> Figure:
@@ -111,9 +116,7 @@ def allocation_figure(records: Sequence[Measurement]) -> Figure:
     curves = {engine: allocation_curve(records, engine) for engine in ENGINES}
     _draw_against_jets(axes, curves, MIB, "allocated and freed per 1000 events [MiB]")
     axes.set_title(_title(records[0]))
-    spread = (
-        f"Mean and standard deviation over runs, and from {GROUPS_FROM_JETS} jets on over subprocess groups."
-    )
+    spread = "Mean and standard deviation over runs and groups."
     add_note(figure, _memory_note(records), spread, _setting(records[0]))
     return figure
 

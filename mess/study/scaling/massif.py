@@ -45,6 +45,12 @@ class Snapshot(NamedTuple):
     heap: int
 
 
+class Sizes(NamedTuple):
+    events: Sequence[int]  # of one run, one count a multiplicity
+    runs: int
+    groups: int  # only this many of the largest are profiled
+
+
 class _Run(NamedTuple):
     jets: int
     group: str
@@ -68,14 +74,15 @@ def after_start_up(profile: Sequence[Snapshot], start: Snapshot) -> list[Snapsho
     return [Snapshot(0, 0), *(Snapshot(time - start.time, heap - start.heap) for time, heap in later)]
 
 
-def _runs(workload: Workload, events: Sequence[int], runs: int, seed: int) -> Iterator[_Run]:
+def _runs(workload: Workload, sizes: Sizes, seed: int) -> Iterator[_Run]:
     """As in the paper, the highest multiplicities have at least one run for each group of subprocesses."""
     for jets in workload.by_jets:
-        groups = (
-            workload.groups(jets, seed) if jets >= GROUPS_FROM_JETS else {"": workload.events(jets, seed)}
-        )
-        for group, batch in groups.items():
-            for part in split(batch, for_jets(events, jets), math.ceil(runs / len(groups))):
+        if jets >= GROUPS_FROM_JETS:
+            groups = list(workload.groups(jets, seed).items())[: sizes.groups]
+        else:
+            groups = [("", workload.events(jets, seed))]
+        for group, batch in groups:
+            for part in split(batch, for_jets(sizes.events, jets), math.ceil(sizes.runs / len(groups))):
                 yield _Run(jets, group, part)
 
 
@@ -87,7 +94,8 @@ def _write_plan(
         write_peer_input(path, workload.header, events, settings)
         return {"path": str(path), "events": events.size, "seed": peer_seed(settings.seed, name)}
 
-    warm_up, words = runs[0].events.head(1), None
+    # Two jets bring most of the code into use, and are cheap for every engine.
+    warm_up, words = min(runs, key=lambda run: abs(run.jets - 2)).events.head(1), None
     if engine != "mess":
         check_settings(Peer(engine), settings, workload.header.beams, workload.process)
         words = peer_settings(Peer(engine), settings, workload.hard_process())
@@ -112,13 +120,10 @@ def _run_profiled(plan: Path, *wrapper: str) -> None:
         raise InputError(f"the run for Massif failed with status {done.returncode}: its output stands above")
 
 
-def profile_engine(
-    engine: str, workload: Workload, settings: MergeSettings, events: Sequence[int], runs: int
-) -> Measurement:
-    """`events` are those of one run, one count a multiplicity."""
+def profile_engine(engine: str, workload: Workload, settings: MergeSettings, sizes: Sizes) -> Measurement:
     if not (valgrind := shutil.which("valgrind")):
         raise InputError(NO_VALGRIND)
-    planned, results = list(_runs(workload, events, runs, settings.seed)), []
+    planned, results = list(_runs(workload, sizes, settings.seed)), []
     with tempfile.TemporaryDirectory(prefix="mess-massif-") as name:
         folder = Path(name)
         plan = _write_plan(folder, engine, workload, settings, planned)
@@ -141,4 +146,4 @@ def profile_engine(
                     "heap_bytes": [snapshot.heap for snapshot in profile],
                 }
             )
-    return workload.record("massif", settings, engine=engine, runs=results)
+    return workload.record("massif", settings, engine=engine, most_groups=sizes.groups, runs=results)
