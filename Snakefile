@@ -16,6 +16,7 @@ include: "workflow/rules/samples.smk"
 include: "workflow/rules/merge.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/scaling.smk"
+include: "workflow/rules/agreement.smk"
 
 
 rule validation:
@@ -34,6 +35,12 @@ rule scaling:
     """CPU time and memory against the number of jets, beside Vincia and Pythia."""
     input:
         scaling_results,
+
+
+rule agreement:
+    """Checks of the physics, with a table of pulls."""
+    input:
+        agreement_results,
 
 
 rule sweep:
