@@ -3,6 +3,7 @@
 import argparse
 import ast
 import importlib
+import os
 import signal
 import sys
 import warnings
@@ -48,8 +49,10 @@ def _terminate(number: int, _: object) -> NoReturn:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    # No matrix here is large, and idle BLAS threads would spin on the cores of other jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     options = _parser(arguments[0] if arguments else None).parse_args(arguments)
-    signal.signal(signal.SIGTERM, _terminate)
+    previous_handler = signal.signal(signal.SIGTERM, _terminate)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
@@ -59,3 +62,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return BAD_INPUT
         except KeyboardInterrupt:
             return 128 + signal.SIGINT
+        finally:
+            signal.signal(signal.SIGTERM, previous_handler)

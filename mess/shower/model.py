@@ -4,6 +4,7 @@ ln t is cut into equal windows. Within one, every overestimate is constant in ln
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from mess.errors import InputError
 from mess.events.batch import Beams
 from mess.jit import Record, inline_kernel, new_record, record_type
 from mess.qcd.coupling import COUPLING, alpha_s, new_coupling
-from mess.qcd.pdf import density_table
+from mess.qcd.pdf import density_table, load_pdf
 from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T, MAX_FRACTION
 from mess.shower.state import GLUON, Kind
 
@@ -78,10 +79,11 @@ def shower_coupling(model: Record, kind: int, t: float) -> float:
     return alpha_s(model.coupling, model.k_r[kind] * t)
 
 
-def _density_bounds(pdf: Record, log_t: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+@cache
+def _density_bounds(pdf: str, log_t: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The two bounds of one window, each [flavour, x bin]. Along the last axis x falls."""
     log_x = np.minimum(-np.arange(X_BINS * _SAMPLES + 1) * X_BIN_WIDTH / _SAMPLES, math.log(MAX_FRACTION))
-    values = density_table(pdf, log_x, np.linspace(log_t, log_t + WINDOW_WIDTH, _SAMPLES))
+    values = density_table(load_pdf(pdf), log_x, np.linspace(log_t, log_t + WINDOW_WIDTH, _SAMPLES))
     gluon = values[FLAVOURS + GLUON]
     changed = np.repeat(gluon[None], len(values), axis=0)
     changed[FLAVOURS + GLUON] = values.sum(axis=0) - gluon
@@ -99,7 +101,7 @@ def is_hadronic(beams: Beams) -> bool:
 
 
 def new_model(
-    beams: Beams, pdf: Record, renormalisation_factor: float = 1.0, gluons_only: bool = False
+    beams: Beams, pdf: str, renormalisation_factor: float = 1.0, gluons_only: bool = False
 ) -> Record:
     if not 0 < beams.sqrt_s <= MAX_SQRT_S:
         raise InputError(f"the collision energy must lie between 0 and {MAX_SQRT_S:g} GeV: {beams.sqrt_s:g}")
