@@ -9,7 +9,7 @@ import numpy as np
 
 from mess.generate.currents import RESULT, RIGHT_HANDED, TABLE_SHAPE, recurse, set_wave_functions
 from mess.generate.lanes import LANES
-from mess.generate.ring import GLUON, RING, rotate
+from mess.generate.ring import GLUON, RING, copy, rotate
 from mess.jit import Record, inline_kernel, kernel, record_type
 
 COLOURS = 3.0
@@ -126,7 +126,7 @@ def two_jet_squares(work: Record, model: Record, ring: Record) -> tuple[float, f
     """
     gluons = ring.partons[1].flavour == GLUON
     other = 2 if gluons else 3
-    rotate(ring, np.int64(0), work.exchanged)
+    copy(ring, work.exchanged)
     work.exchanged.partons[1], work.exchanged.partons[other] = ring.partons[other], ring.partons[1]
     leading = flow_square(work, model, work.exchanged)
     for n in range(HELICITIES):

@@ -1,9 +1,9 @@
-"""A Markov chain that wanders through all multiplicities, weighted by the true leading-colour cross section.
+"""A Markov chain that wanders through all multiplicities, weighted by the leading-colour cross section.
 
-A cycle makes many Metropolis moves on the cheap stand-in, then accepts or rejects them all by the ratio of the
-true cross section to the stand-in, which keeps the true distribution exactly. Helicities and decay angles are
-drawn anew in each cycle. Each multiplicity has a boost that makes the chain visit all about equally often,
-so its cross section is in proportion to its visits over its boost.
+A cycle makes many Metropolis moves on the cheap stand-in. It then accepts or rejects them all by the ratio
+of the true cross section to the stand-in, which keeps the true distribution exactly. Helicities and decay
+angles are drawn anew in each cycle. Each multiplicity has a boost that makes the chain visit all about
+equally often, so its cross section is in proportion to its visits over its boost.
 """
 
 import math
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mess.generate import moves
 from mess.generate.collision import balance, decay_boson, enhancement, flux, passes_cut
 from mess.generate.integrand import parton_density, ring_square
-from mess.generate.ring import MAX_PARTONS, PARTICLE, RING, rotate
+from mess.generate.ring import MAX_PARTONS, PARTICLE, RING, copy
 from mess.generate.settings import MAX_EXACT_JETS
 from mess.generate.standin import stand_in
 from mess.jit import Record, kernel, record_type
@@ -81,17 +81,17 @@ def _truth(pdf: Record, model: Record, work: Record, ring: Record, stream: Recor
     decay_boson(ring, uniform(stream), uniform(stream))
     value = flux(ring, forward, backward) * _enhancement(model, ring)
     for k in range(ring.length):
-        value *= parton_density(pdf, model, ring.partons[k], np.int64(ring.partons[k].flavour))
-    return value * ring_square(work, model, ring, stream, np.bool_(False))
+        value *= parton_density(pdf, model, ring.partons[k], ring.partons[k].flavour)
+    return value * ring_square(work, model, ring, stream)
 
 
 @kernel
 def _wander(pdf: Record, model: Record, chain: Record) -> float:
     """Move the walker away from the state, and return its stand-in."""
-    start, guess = np.int64(0), chain.guess
-    rotate(chain.state, start, chain.walker)
+    guess = chain.guess
+    copy(chain.state, chain.walker)
     for _ in range(chain.moves):
-        rotate(chain.walker, start, chain.proposal)
+        copy(chain.walker, chain.proposal)
         odds = _propose(model, chain)
         if odds > 0:
             new, old = chain.proposal.length, chain.walker.length
@@ -101,7 +101,7 @@ def _wander(pdf: Record, model: Record, chain: Record) -> float:
             proposed = _guess(pdf, model, chain.proposal)
             if uniform(chain.stream) * guess < odds * proposed:
                 guess = proposed
-                rotate(chain.proposal, start, chain.walker)
+                copy(chain.proposal, chain.walker)
     return guess
 
 
@@ -112,7 +112,7 @@ def _cycle(pdf: Record, model: Record, work: Record, chain: Record) -> None:
     new, old = chain.walker.length, chain.state.length
     if uniform(chain.stream) * chain.ratio / chain.typical_ratio[old] < ratio / chain.typical_ratio[new]:
         chain.guess, chain.ratio, chain.accepted = guess, ratio, chain.accepted + 1
-        rotate(chain.walker, np.int64(0), chain.state)
+        copy(chain.walker, chain.state)
     chain.visits[chain.state.length] += 1
     if chain.gain > 0 and ratio > 0:
         chain.boost[chain.state.length] *= math.exp(-chain.gain)

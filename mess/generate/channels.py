@@ -18,14 +18,17 @@ from mess.jit import Record, inline_kernel, kernel, record_type
 from mess.vectors import Vector, add, dot
 
 BOSON = -1
+# The decay of the partons first...last into first...split and the rest.
+NODE = record_type(first=np.int64, split=np.int64, last=np.int64)
 CHANNEL = record_type(
     length=np.int64,
-    role=(np.int16, MAX_PARTONS),  # the sign of each parton's flavour
-    beam=(np.int16, MAX_PARTONS),
+    role=(np.int64, MAX_PARTONS),  # the sign of each parton's flavour
+    beam=(np.int64, MAX_PARTONS),
     recoiler=np.int64,  # pp: the jet, or BOSON, that balances the others' pT
-    tree=(np.int64, (MAX_PARTONS, 3)),  # e+e-: (first, split, last) of each 1 -> 2 decay, parents first
+    tree=(NODE, MAX_PARTONS),  # e+e-: the decays, parents first
 )
 _RAPIDITY_WIDTH = 2.0
+_KNEE = 50.0  # GeV: above about this, pT spectra steepen
 
 
 def _trees(first: int, last: int) -> Iterator[list[tuple[int, int, int]]]:
@@ -38,11 +41,12 @@ def _trees(first: int, last: int) -> Iterator[list[tuple[int, int, int]]]:
 
 def list_channels(settings: GenerateSettings) -> NDArray[np.void]:
     """In pp the first incoming parton of the ring moves along +z: the mirror image is left to the caller."""
-    length, rows = settings.jets + 2, []
+    length = settings.jets + 2
+    rows: list[tuple[object, ...]] = []
     for pattern in patterns(settings.jets):
         role = np.pad((1, *pattern, -1), (0, MAX_PARTONS - length))
         if not settings.hadronic:
-            trees = (np.pad(tree, ((0, MAX_PARTONS - len(tree)), (0, 0))) for tree in _trees(0, length - 1))
+            trees = (tree + [(0, 0, 0)] * (MAX_PARTONS - len(tree)) for tree in _trees(0, length - 1))
             rows += [(length, role, 0, 0, tree) for tree in trees]
             continue
         for forward, backward in itertools.combinations(range(length), 2):
@@ -65,11 +69,18 @@ def _logarithmic(u: float, low: float, high: float) -> tuple[float, float]:
 
 
 @kernel
+def _falling(u: float, low: float, high: float, knee: float) -> tuple[float, float]:
+    """A value with density 1 / (value (value + knee)), and the Jacobian."""
+    fraction, jacobian = _logarithmic(u, low / (low + knee), high / (high + knee))
+    return knee * fraction / (1 - fraction), jacobian * knee / (1 - fraction) ** 2
+
+
+@kernel
 def _peaked(u: float, width: float, limit: float) -> tuple[float, float]:
-    """A value within +-limit with density 1 / sqrt(value^2 + width^2), and the Jacobian."""
-    span = math.asinh(limit / width)
-    value = width * math.sinh((2 * u - 1) * span)
-    return value, 2 * span * math.sqrt(value * value + width * width)
+    """A value within +-limit with density 1 / (value^2 + width^2), and the Jacobian."""
+    span = math.atan(limit / width)
+    tangent = math.tan((2 * u - 1) * span)
+    return width * tangent, 2 * span * width * (1 + tangent * tangent)
 
 
 @kernel
@@ -80,8 +91,8 @@ def _draw_transverse(model: Record, channel: Record, ring: Record, u: NDArray[np
         if ring.partons[k].beam:
             continue
         soft = model.cut if k == channel.recoiler else 0.0
-        pt, jacobian = _logarithmic(u[n], model.cut, model.sqrt_s / 2 + soft)
-        turn, turn_jacobian = _peaked(u[n + 1], 1.0 if n else 100.0, math.pi)
+        pt, jacobian = _falling(u[n], model.cut, model.sqrt_s / 2 + soft, _KNEE + 2 * math.hypot(x, y))
+        turn, turn_jacobian = _peaked(u[n + 1], 2.0 if n else 100.0, math.pi)
         pt, azimuth, n = pt - soft, azimuth + turn, n + 3
         weight *= pt * jacobian * turn_jacobian
         ring.partons[k].x, ring.partons[k].y = pt * math.cos(azimuth), pt * math.sin(azimuth)
@@ -94,7 +105,8 @@ def _draw_transverse(model: Record, channel: Record, ring: Record, u: NDArray[np
 @kernel
 def _draw_rapidities(model: Record, ring: Record, u: NDArray[np.float64], mirror: float) -> float:
     """Each is drawn from that of the parton before if it is a jet, else from the boson's, which is 0."""
-    weight, n, limit = 1.0, 2, 2 * math.log(model.sqrt_s / model.cut) if model.cut else 0.0
+    weight, n = 1.0, 2
+    limit = math.log(model.sqrt_s**2 / (model.cut * min(model.cut, math.sqrt(ring.boson_mass2))))
     for k in range(ring.length):
         jet, centre, width = ring.partons[k], 0.0, _RAPIDITY_WIDTH
         if jet.beam:
@@ -104,9 +116,7 @@ def _draw_rapidities(model: Record, ring: Record, u: NDArray[np.float64], mirror
             chord2 = 2 * abs(1 - (jet.x * before.x + jet.y * before.y) / (pt * before.pt))
             centre = before.rapidity
             width = math.sqrt(chord2 + (model.radius * model.cut / min(pt, before.pt)) ** 2)
-        step, jacobian = _peaked(
-            u[n], width, limit + (0.0 if centre else math.log(model.sqrt_s**2 / ring.boson_mass2))
-        )
+        step, jacobian = _peaked(u[n], width, limit)
         place(jet, jet.x, jet.y, centre + mirror * step)
         weight, n = weight * jacobian, n + 3
     return weight
@@ -130,7 +140,8 @@ def draw_collision(
     """Set the momenta of a hadron collision, mirrored in z if `mirror` is -1, and return the weight."""
     n = 3 * (ring.length - 2)
     weight = draw_mass(model, ring, u[n]) * _draw_transverse(model, channel, ring, u)
-    weight *= _draw_rapidities(model, ring, u, mirror)
+    if ring.length > 2:
+        weight *= _draw_rapidities(model, ring, u, mirror)
     ring.boson.rapidity = 0.0
     forward, backward = balance(ring)
     span = math.log(model.sqrt_s**2 / (4 * forward * backward))
@@ -167,42 +178,44 @@ def _tree_share(channels: NDArray[np.void], channel: Record, ring: Record) -> fl
         poles, same = 1.0, True
         for step in range(ring.length - 1):
             p = Vector(0.0, 0.0, 0.0, 0.0)
-            for k in range(other.tree[step, 0], other.tree[step, 2] + 1):
+            for k in range(other.tree[step].first, other.tree[step].last + 1):
                 p = add(p, momentum(ring.partons[k]))
-            poles, same = poles / dot(p, p) ** 2, same and other.tree[step, 1] == channel.tree[step, 1]
+            poles, same = poles / dot(p, p) ** 2, same and other.tree[step].split == channel.tree[step].split
         own, total = poles if same else own, total + poles
     return own / total
 
 
 @kernel
-def _draw_decay(
-    model: Record, ring: Record, first: int, split: int, last: int, u: NDArray[np.float64], n: int
-) -> float:
-    """Decay the cluster held by the parton `first`. Its mass, at least the cut, is held in `pt`."""
-    left, right = ring.partons[first], ring.partons[split + 1]
-    mass, weight, left2, right2 = left.pt, 1.0, 0.0, 0.0
-    if mass <= model.cut * ((first < split) + (split + 1 < last)):
+def _draw_masses(model: Record, node: Record, ring: Record, u: NDArray[np.float64]) -> float:
+    """A cluster is held by its first parton, with its mass in `pt`. That mass is at least the cut."""
+    left, right = ring.partons[node.first], ring.partons[node.split + 1]
+    left_cluster, right_cluster = node.first < node.split, node.split + 1 < node.last
+    mass, weight, n = left.pt, 1.0, 2 * ring.length - 3 + node.split
+    if mass <= model.cut * (left_cluster + right_cluster):
         return 0.0
-    if first < split:
-        left2, jacobian = _logarithmic(u[n + 2], model.cut**2, (mass - model.cut * (split + 1 < last)) ** 2)
-        weight, n = weight * jacobian / (2 * math.pi), n + 1
-    if split + 1 < last:
-        right2, jacobian = _logarithmic(u[n + 2], model.cut**2, (mass - math.sqrt(left2)) ** 2)
-        weight *= jacobian / (2 * math.pi)
-    n -= first < split
+    left.pt = right.pt = 0.0
+    if left_cluster:
+        left.pt, jacobian = _logarithmic(u[n], model.cut, mass - model.cut * right_cluster)
+        weight *= jacobian * left.pt / math.pi
+    if right_cluster:
+        right.pt, jacobian = _logarithmic(u[n + 1], model.cut, mass - left.pt)
+        weight *= jacobian * right.pt / math.pi
+    kallen = (mass**2 - left.pt**2 - right.pt**2) ** 2 - (2 * left.pt * right.pt) ** 2
+    return weight * math.sqrt(max(kallen, 0.0)) / (8 * math.pi * mass**2)
+
+
+@kernel
+def _draw_decay(model: Record, node: Record, ring: Record, u: NDArray[np.float64]) -> float:
+    left, right = ring.partons[node.first], ring.partons[node.split + 1]
+    mass, n = left.pt, 2 * node.split
+    weight = _draw_masses(model, node, ring, u)
     # A cluster in flight likes a soft daughter, at either end of the angle.
-    reach = math.log(model.sqrt_s / model.cut) if last - first < ring.length - 1 else 0.5
+    reach = math.log(model.sqrt_s / model.cut) if node.last - node.first < ring.length - 1 else 0.5
     cos = math.tanh((2 * u[n] - 1) * reach) / math.tanh(reach)
-    weight *= reach * (1 / math.tanh(reach) - cos * cos * math.tanh(reach))
-    p, q = decay(momentum(left), mass * mass, left2, right2, cos, 2 * math.pi * u[n + 1])
+    p, q = decay(momentum(left), mass**2, left.pt**2, right.pt**2, cos, 2 * math.pi * u[n + 1])
     set_momentum(left, p)
     set_momentum(right, q)
-    left.pt, right.pt = math.sqrt(left2), math.sqrt(right2)
-    return (
-        weight
-        * math.sqrt(max((mass**2 - left2 - right2) ** 2 - 4 * left2 * right2, 0.0))
-        / (8 * math.pi * mass**2)
-    )
+    return weight * reach * (1 / math.tanh(reach) - cos * cos * math.tanh(reach))
 
 
 @kernel
@@ -214,13 +227,11 @@ def draw_annihilation(
     set_momentum(ring.antilepton, Vector(-beam, 0.0, 0.0, beam))  # The incoming electron moves along -z.
     set_momentum(ring.lepton, Vector(-beam, 0.0, 0.0, -beam))
     set_momentum(ring.partons[0], Vector(model.sqrt_s, 0.0, 0.0, 0.0))
-    ring.partons[0].pt, weight, n = model.sqrt_s, 1 / (2 * ring.boson_mass2), 0
+    ring.partons[0].pt, weight = model.sqrt_s, 1 / (2 * ring.boson_mass2)
     for step in range(ring.length - 1):
-        first, split, last = channel.tree[step, 0], channel.tree[step, 1], channel.tree[step, 2]
-        weight *= _draw_decay(model, ring, first, split, last, u, n)
+        weight *= _draw_decay(model, channel.tree[step], ring, u)
         if weight == 0:
             return 0.0, 1.0
-        n += 2 + (first < split) + (split + 1 < last)
     kt = _durham(ring)
     if not kt > model.cut:
         return 0.0, 1.0

@@ -76,12 +76,23 @@ def enhancement(model: Record, ring: Record) -> float:
 
 
 @kernel
+def mass_density(model: Record, mass2: float) -> float:
+    """The density of `draw_mass`: a Breit-Wigner peak, and for the photon a part flat in the logarithm."""
+    peak = model.mass_width / ((mass2 - model.mass2) ** 2 + model.mass_width**2)
+    density = (1 - model.photon_share) * peak / (model.highest_angle - model.lowest_angle)
+    return density + (model.photon_share / (mass2 * model.log_window) if model.photon_share else 0.0)
+
+
+@kernel
 def draw_mass(model: Record, ring: Record, u: float) -> float:
-    """Draw the boson's mass from its Breit-Wigner shape, and return the Jacobian."""
-    span = model.highest_angle - model.lowest_angle
-    tangent = math.tan(model.lowest_angle + u * span)
-    ring.boson_mass2 = model.mass2 + model.mass_width * tangent
-    return span * model.mass_width * (1 + tangent * tangent)
+    """Draw the boson's squared mass, and return the Jacobian."""
+    if u < model.photon_share:
+        ring.boson_mass2 = model.lowest_mass2 * math.exp(model.log_window * u / model.photon_share)
+    else:
+        place = (u - model.photon_share) / (1 - model.photon_share)
+        angle = model.lowest_angle + place * (model.highest_angle - model.lowest_angle)
+        ring.boson_mass2 = model.mass2 + model.mass_width * math.tan(angle)
+    return 1 / mass_density(model, ring.boson_mass2)
 
 
 @kernel

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from mess.generate.amplitudes import COLOURS, HELICITIES, couple_boson, diagonal_factor, new_work
 from mess.generate.currents import RING_CURRENT, recurse, set_wave_functions, stretch
 from mess.generate.lanes import LANES
-from mess.generate.ring import GLUON, PARTICLE, rotate
+from mess.generate.ring import GLUON, PARTICLE, copy
 from mess.jit import Record
 from mess.vectors import Vector
 
@@ -106,7 +106,7 @@ class ColourFlows:
                 ]
             for order in orders:
                 turned, table = self.work.turned, self.work.table
-                rotate(self.point, 0, turned)
+                copy(self.point, turned)
                 turned.length, turned.partons[: len(order)] = len(order), partons[list(order)]
                 set_wave_functions(table, turned)
                 for extra, (_, current) in enumerate(exchanges, len(self.partons)):

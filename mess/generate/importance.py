@@ -1,7 +1,7 @@
 """Independent events, by adaptive multi-channel importance sampling (VEGAS) and unweighting."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,24 +12,29 @@ from mess.generate.channels import dimensions, list_channels
 from mess.generate.integrand import BINS, GRID, SAMPLER, TRIAL, evaluate
 from mess.generate.model import build_model
 from mess.generate.ring import RING
-from mess.generate.sample import BATCH, Sample, WeightedRings
-from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
+from mess.generate.sample import BATCH, Progress, Sample, WeightedRings, no_progress
+from mess.generate.settings import GenerateSettings
 from mess.jit import Record, new_record
 from mess.qcd.pdf import load_pdf
 
 ROUNDS = 8
 TRIALS_A_CHANNEL = 1500  # in each round of adaptation
 TRIALS_A_BATCH = 2**15
-LEAST_TRIALS = 2**17  # so that even a few events come with a good cross section
+# Even a few events come with a good cross section: trials go on to this relative error, within limits.
+TARGET_ERROR = 0.005
+LEAST_TRIALS, MOST_TRIALS = 2**17, 2**20
+# This share of each grid stays flat, which bounds the weights where adaptation saw nothing.
+FLAT_SHARE = 0.15
 # Events above the unweighting threshold keep their excess. It may cost this much of the effective events.
-EXCESS_LOSS = 0.05
+EXCESS_LOSS = 0.02
 
 
 def _refined(edges: NDArray[np.float64], squares: NDArray[np.float64], trust: float) -> NDArray[np.float64]:
     """Edges that give each bin a more equal part of the variance."""
     padded = np.pad(squares, 1, mode="edge")
     importance = np.sqrt(padded[:-2] + 6 * squares + padded[2:])
-    importance = np.cumsum(trust * importance / importance.sum() + (1 - trust) / BINS)
+    importance = (1 - FLAT_SHARE) * importance / importance.sum() + FLAT_SHARE * np.diff(edges)
+    importance = np.cumsum(trust * importance + (1 - trust) / BINS)
     return np.interp(np.linspace(0, importance[-1], BINS + 1), np.append(0, importance), edges)
 
 
@@ -45,7 +50,7 @@ class Integrator:
         self._set_probabilities(np.ones(len(self.channels)))
         self.sampler = new_record(SAMPLER)
         self.sampler.seed, self.sampler.dimensions = settings.seed, dimensions(settings)
-        self.sampler.exact = settings.jets <= MAX_EXACT_JETS and not leading_colour
+        self.model.exact_colour &= not leading_colour
         self.trials_made = 0
 
     def _set_probabilities(self, shares: NDArray[np.float64]) -> None:
@@ -68,24 +73,29 @@ class Integrator:
         self.trials_made += count
         return self.replay(np.arange(self.trials_made - count, self.trials_made), np.zeros(1, RING))
 
+    def successes(self, count: int) -> NDArray[np.void]:
+        """The next `count` trials in a row of which some have weight."""
+        for _ in range(1 + MOST_TRIALS // count):
+            trials = self.draw(count)
+            if (trials["weight"] ** 2).any():
+                return trials
+        raise InputError(f"the cuts leave too little room to find an event with {self.settings.jets} jets")
+
     def typical_event(self) -> Record:
         """One of a few new trials, chosen by weight."""
         rings = np.zeros(1, RING)
-        while not (weights := self.draw(256)["weight"]).any():
-            pass
+        weights = self.successes(256)["weight"]
         middle = np.searchsorted(np.cumsum(weights), weights.sum() / 2)
         self.replay(np.array([self.trials_made - len(weights) + middle]), rings)
         return rings[0]
 
     def _refine(self, trials: NDArray[np.void]) -> None:
         count, channel, squares = len(self.grids), trials["channel"], trials["weight"] ** 2
-        sums, square_sums = (
-            np.bincount(channel, trials["weight"], count),
-            np.bincount(channel, squares, count),
-        )
+        sums = np.bincount(channel, trials["weight"], count)
+        square_sums = np.bincount(channel, squares, count)
         for n in range(self.sampler.dimensions):
             binned = np.bincount(channel * BINS + trials["bins"][:, n], squares, count * BINS).reshape(
-                count, BINS
+                -1, BINS
             )
             for c in np.flatnonzero(square_sums):
                 effective = sums[c] ** 2 / square_sums[c]
@@ -94,16 +104,8 @@ class Integrator:
         self._set_probabilities(np.sqrt(square_sums * self.grids["probability"]))
 
     def adapt(self, effort: float = 1.0) -> None:
-        found = False
         for _ in range(ROUNDS):
-            trials = self.draw(int(effort * TRIALS_A_CHANNEL * (len(self.channels) + 4)))
-            if (trials["weight"] ** 2).any():
-                self._refine(trials)
-                found = True
-        if not found:
-            raise InputError(
-                f"no event with {self.settings.jets} jets passes the cuts: the cross section vanishes"
-            )
+            self._refine(self.successes(int(effort * TRIALS_A_CHANNEL * (len(self.channels) + 8))))
 
     def integrate(self, count: int) -> tuple[float, float]:
         """The cross section in pb and its error, from about `count` new trials."""
@@ -126,6 +128,12 @@ class _Tally:
     def result(self) -> tuple[float, float]:
         return self.total / self.count, math.sqrt(self.squares - self.total**2 / self.count) / self.count
 
+    def precise(self) -> bool:
+        if not LEAST_TRIALS <= self.count < MOST_TRIALS:
+            return self.count >= MOST_TRIALS
+        value, error = self.result()
+        return error <= TARGET_ERROR * value
+
 
 def _threshold(weights: NDArray[np.float64]) -> float:
     """The lowest threshold whose excess weights cost at most EXCESS_LOSS. One stray weight has no say."""
@@ -136,13 +144,13 @@ def _threshold(weights: NDArray[np.float64]) -> float:
     return float(weights[np.argmax(efficiency >= 1 - EXCESS_LOSS)])
 
 
-def unweighted_sample(settings: GenerateSettings, events: int, progress: Callable[[int], object]) -> Sample:
+def unweighted_sample(settings: GenerateSettings, events: int, progress: Progress = no_progress) -> Sample:
     """Only the numbers and weights of accepted trials are held. Their events are made again for writing."""
     integrator, tally = Integrator(settings), _Tally()
     integrator.adapt()
-    threshold = _threshold(integrator.draw(LEAST_TRIALS // 2)["weight"])
+    threshold = _threshold(integrator.successes(LEAST_TRIALS // 2)["weight"])
     random, kept_numbers, kept_weights, missing = np.random.default_rng(settings.seed), [], [], events
-    while missing or tally.count < LEAST_TRIALS:
+    while missing or not tally.precise():
         trials = integrator.draw(TRIALS_A_BATCH)
         tally.add(trials)
         kept = np.flatnonzero(trials["weight"] > threshold * random.random(len(trials)))[:missing]

@@ -30,7 +30,6 @@ SAMPLER = record_type(
     dimensions=np.int64,
     stream=STREAM,
     point=(np.float64, MAX_DIMENSIONS),
-    exact=np.bool_,  # the exact colour sum, which needs two jets or fewer
 )
 
 
@@ -49,7 +48,7 @@ def _draw_flavours(pdf: Record, model: Record, ring: Record, stream: Record) -> 
     for k in range(ring.length):
         parton, before = ring.partons[k], ring.partons[k - 1 if k else ring.length - 1]
         if parton.flavour == 0:
-            weight *= parton_density(pdf, model, parton, np.int64(0))
+            weight *= parton_density(pdf, model, parton, parton.flavour)
         elif parton.flavour > 0:
             total, strength = 0.0, 1.0
             for quark in range(1, QUARKS + 1):
@@ -64,11 +63,11 @@ def _draw_flavours(pdf: Record, model: Record, ring: Record, stream: Record) -> 
 
 
 @kernel
-def ring_square(work: Record, model: Record, ring: Record, stream: Record, exact: bool) -> float:
+def ring_square(work: Record, model: Record, ring: Record, stream: Record) -> float:
     """The ring's part of the squared amplitude. The exact sum is shared among the flows by their squares."""
     factor = amplitudes.set_helicities(ring, int(uniform(stream) * 2**MAX_JETS))
     factor *= model.strong ** (ring.length - 2)
-    if exact and ring.length == 4:
+    if model.exact_colour and ring.length == 4:
         leading, full = amplitudes.two_jet_squares(work, model, ring)
         factor *= full / leading
     else:
@@ -109,7 +108,7 @@ def evaluate(
     """Make the trials with these numbers. `rings` gets their events, or is a single ring as scratch space."""
     for n in range(len(numbers)):
         trial, ring = trials[n], rings[n if len(rings) > 1 else 0]
-        start_stream(sampler.stream, sampler.seed, numbers[n], np.int64(0))
+        start_stream(sampler.stream, sampler.seed, numbers[n], 0)
         weight = _draw_point(sampler, grids, trial)
         channel, mirror = channels[trial.channel], 1 if uniform(sampler.stream) < 0.5 else -1
         ring.length, trial.weight, trial.enhancement = channel.length, 0.0, 1.0
@@ -124,5 +123,5 @@ def evaluate(
         else:
             volume, trial.enhancement = draw_annihilation(model, channels, channel, ring, sampler.point)
         if volume > 0 and (weight := weight * _draw_flavours(pdf, model, ring, sampler.stream)) > 0:
-            square = ring_square(work, model, ring, sampler.stream, sampler.exact)
+            square = ring_square(work, model, ring, sampler.stream)
             trial.weight = PB * weight * volume * trial.enhancement * square

@@ -6,7 +6,7 @@ import numpy as np
 
 from mess import electroweak
 from mess.events.process import Process
-from mess.generate.settings import GenerateSettings
+from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
 from mess.jit import Record, new_record, record_type
 
 QUARKS = 5
@@ -14,6 +14,7 @@ PB = 3.893793721e8  # 1 / GeV^2 in pb
 MODEL = record_type(
     hadronic=np.bool_,
     kt_cut=np.bool_,
+    exact_colour=np.bool_,
     sqrt_s=np.float64,
     cut=np.float64,
     radius=np.float64,
@@ -24,6 +25,9 @@ MODEL = record_type(
     mass_width=np.float64,
     lowest_angle=np.float64,  # the mass window in atan((m^2 - M^2) / (M Gamma))
     highest_angle=np.float64,
+    photon_share=np.float64,  # how often the mass is drawn flat in its logarithm
+    lowest_mass2=np.float64,
+    log_window=np.float64,
     # By the flavour of the quark that couples to the boson:
     partner=(np.int64, QUARKS + 1),  # its antiquark's flavour; 0 if it does not couple
     photon=(np.float64, QUARKS + 1),  # the product of its charge and the lepton's
@@ -55,10 +59,15 @@ def build_model(settings: GenerateSettings, w_mass: float = electroweak.W_MASS) 
     _set_couplings(model, settings.process, w_mass)
     model.hadronic, model.kt_cut = settings.hadronic, settings.cut_definition == "kt"
     model.sqrt_s, model.radius, model.enhance = settings.sqrt_s, settings.radius, settings.enhance
+    model.exact_colour = settings.jets <= MAX_EXACT_JETS
     model.cut = settings.cut if settings.jets else 0.0
     model.factorisation_scale2 = settings.factorisation_scale**2
     model.strong = 2 * math.pi * settings.alpha_s
     model.lowest_angle, model.highest_angle = (
         math.atan((mass**2 - model.mass2) / model.mass_width) for mass in settings.lepton_masses
     )
+    if settings.process == Process.Z:
+        low, high = settings.lepton_masses
+        model.lowest_mass2, model.log_window = low**2, 2 * math.log(high / low)
+        model.photon_share = min((10 / low) ** 2, 0.5)
     return model

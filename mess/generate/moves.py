@@ -5,7 +5,7 @@ The ratio is 0 for a move that cannot be made. The caller restores momentum cons
 
 import math
 
-from mess.generate.collision import distance2, draw_mass, place
+from mess.generate.collision import distance2, draw_mass, mass_density, place
 from mess.generate.model import QUARKS
 from mess.generate.ring import GLUON, MAX_PARTONS
 from mess.jit import Record, inline_kernel, kernel
@@ -128,15 +128,15 @@ def move_jets(ring: Record, stream: Record) -> float:
 @kernel
 def move_boson(model: Record, ring: Record, stream: Record) -> float:
     """Draw the mass anew, and boost the boson alone or with all the jets."""
-    before = (ring.boson_mass2 - model.mass2) ** 2 + model.mass_width**2
-    draw_mass(model, ring, uniform(stream))
+    ratio = mass_density(model, ring.boson_mass2)
+    ratio *= draw_mass(model, ring, uniform(stream))
     together, boost = uniform(stream) < 0.4, _step(stream, 2.0)
     ring.boson.rapidity += boost
     for k in range(ring.length):
         jet = ring.partons[k]
         if together and not jet.beam:
             place(jet, jet.x, jet.y, jet.rapidity + boost)
-    return ((ring.boson_mass2 - model.mass2) ** 2 + model.mass_width**2) / before
+    return ratio
 
 
 @kernel
@@ -185,6 +185,4 @@ def change_boson_line(model: Record, ring: Record, spare: Record, stream: Record
         for k in range(ring.length - 1):
             ring.partons[k] = ring.partons[k + 1]
         ring.partons[ring.length - 1] = spare[0]
-    return _redraw_line(model, ring, ring.length - start, stream) * _redraw_line(
-        model, ring, 0 * start, stream
-    )
+    return _redraw_line(model, ring, ring.length - start, stream) * _redraw_line(model, ring, 0, stream)

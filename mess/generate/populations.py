@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from mess.generate.chain import ANCHOR_JETS, CHAIN, SHORTEST, run_chain
 from mess.generate.collision import ENHANCE_SCALE
 from mess.generate.importance import Integrator
 from mess.generate.ring import RING
-from mess.generate.sample import BATCH, Sample, WeightedRings
+from mess.generate.sample import BATCH, Progress, Sample, WeightedRings, no_progress
 from mess.generate.settings import GenerateSettings
 from mess.jit import new_record
 from mess.random import start_stream
@@ -38,7 +38,7 @@ class _Chains:
         self.chain = chain = new_record(CHAIN)
         chain.longest, chain.moves = most_jets + 2, MOVES_A_CYCLE
         jets = np.arange(len(chain.boost)) - 2
-        chain.boost[:], chain.typical_ratio[:] = 2.0**jets, 0.03 * (0.015 * self.anchor.model.strong) ** jets
+        chain.boost[:], chain.typical_ratio[:] = 2.0**jets, 1e-3 * (0.015 * self.anchor.model.strong) ** jets
         self._restart(0)
         for chain.gain, cycles in ADAPTATION:
             self._run(cycles * self.levels, 1)
@@ -88,7 +88,7 @@ class _Multiplicity:
         self.visits[number] = visits
 
     def _parts(self, weights: NDArray[np.float64]) -> Iterator[WeightedRings]:
-        """Event i belongs to population i modulo their number, so that any head of the file is a fair sample."""
+        """The populations take turns, so that any head of the file is a fair sample."""
         populations = len(self.visits)
         rows = math.ceil(BATCH / populations)
         with self.spool:
@@ -101,7 +101,7 @@ class _Multiplicity:
                 yield WeightedRings(block.ravel()[: len(events)], weights[events], events % populations)
 
     def sample(self, anchor_visits: NDArray[np.float64], anchor_pb: NDArray[np.float64]) -> Sample:
-        """The cross section comes from the pooled visits, as the mean of many short chains' ratios is biased."""
+        """The cross section comes from pooled visits, as the mean of short chains' ratios is biased."""
         populations = len(self.visits)
         totals = self.visits * self.weights.mean(axis=0)
         cross_section = anchor_pb.mean() * totals.sum() / anchor_visits.sum()
@@ -123,7 +123,7 @@ class _Multiplicity:
 
 
 def population_samples(
-    settings: GenerateSettings, events: Mapping[int, int], progress: Callable[[int], object]
+    settings: GenerateSettings, events: Mapping[int, int], progress: Progress = no_progress
 ) -> list[Sample]:
     """One sample for each entry of `events`, which maps a number of jets to a number of events."""
     populations = max(POPULATIONS, math.ceil(max(events.values()) / LARGEST_POPULATION))

@@ -56,12 +56,19 @@ def set_momentum(particle: Record, p: Vector) -> None:
 
 
 @kernel
-def rotate(ring: Record, start: int, target: Record) -> None:
-    """Copy the ring so that it begins at the parton `start`."""
+def copy(ring: Record, target: Record) -> None:
     target.length, target.boson_mass2 = ring.length, ring.boson_mass2
     target.boson, target.lepton, target.antilepton = ring.boson, ring.lepton, ring.antilepton
     for k in range(ring.length):
-        target.partons[k] = ring.partons[k + start if k + start < ring.length else k + start - ring.length]
+        target.partons[k] = ring.partons[k]
+
+
+@kernel
+def rotate(ring: Record, start: int, target: Record) -> None:
+    """Copy the ring so that it begins at the parton `start`."""
+    copy(ring, target)
+    for k in range(ring.length):
+        target.partons[k] = ring.partons[(k + start) % ring.length]
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
@@ -14,7 +14,7 @@ from mess import __version__
 from mess.errors import InputError
 from mess.events.files import sample_format, write_sample
 from mess.generate.importance import unweighted_sample
-from mess.generate.sample import Sample
+from mess.generate.sample import Progress, Sample
 from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
 from mess.output import atomic_path, write_json
 
@@ -30,7 +30,7 @@ class Order(NamedTuple):
     summary: Path | None = None
 
 
-def _samples(orders: Sequence[Order], progress: Callable[[int], object]) -> Iterator[tuple[Order, Sample]]:
+def _samples(orders: Sequence[Order], progress: Progress) -> Iterator[tuple[Order, Sample]]:
     for order in orders:
         if order.settings.jets <= MAX_EXACT_JETS:
             yield order, unweighted_sample(order.settings, order.events, progress)

@@ -1,8 +1,8 @@
 """A finished sample: its header, and its rings as Les Houches events."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,12 @@ _LEPTONS = {Process.W_MINUS: (11, -12), Process.W_PLUS: (12, -11)}
 _LEADING_COLOUR_NOTES = {
     "approximation": "leading colour",
 }
+
+Progress: TypeAlias = Callable[[int], object]  # told how many more events are done
+
+
+def no_progress(events: int) -> None:
+    pass
 
 
 class WeightedRings(NamedTuple):

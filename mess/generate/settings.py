@@ -12,7 +12,8 @@ MAX_JETS = 9
 MAX_EXACT_JETS = 2
 PROCESSES = (Process.EE, Process.Z, Process.W_MINUS, Process.W_PLUS)
 CUT_DEFINITIONS = ("kt", "cuts")
-MAX_ENHANCE = 8.0
+MAX_ENHANCE = 4.0  # beyond it, soft events would get so rare that their weights are useless
+LEAST_CUT = 1e-6  # of the energy; below it, rounding spoils the amplitudes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +70,10 @@ class GenerateSettings:
             given = "no cut" if self.cut is None else f"a cut of {self.cut} GeV"
             raise InputError(
                 f"{given} leaves the cross section with {self.jets} jets infinite: give one above 0"
+            )
+        if self.cut < LEAST_CUT * self.sqrt_s:
+            raise InputError(
+                f"a cut of {self.cut} GeV is too low: the least is {LEAST_CUT * self.sqrt_s:g} GeV"
             )
         if self.hadronic:
             limit = (self.sqrt_s - self.lepton_masses[0]) / max(self.jets, 2)

@@ -20,7 +20,11 @@ from mess.generate.settings import GenerateSettings
 from mess.jit import Record, new_record
 
 MAX_EXACT_PARTONS = 8
-_PROCESS = {(-11, 11): Process.Z, (-12, 11): Process.W_MINUS, (-11, 12): Process.W_PLUS}
+_PROCESS: dict[tuple[int, ...], Process] = {
+    (-11, 11): Process.Z,
+    (-12, 11): Process.W_MINUS,
+    (-11, 12): Process.W_PLUS,
+}
 
 
 def crossed(
@@ -67,8 +71,8 @@ def flow_square(
     """The square of one colour flow at its leading order in 1/N, with N for each gluon and each quark pair.
 
     `order` lists the partons' places in `pdg`, from 0, chain after chain: from an outgoing quark or incoming
-    antiquark, through its gluons, to an outgoing antiquark or incoming quark. If identical quarks let the chains
-    join in several ways, their squares are added.
+    antiquark, through its gluons, to an outgoing antiquark or incoming quark. If identical quarks let the
+    chains join in several ways, their squares are added.
     """
     model, ring = crossed(pdg, momenta, order, alpha_s, w_mass)
     flows, total = ColourFlows(model, ring), 0.0
@@ -98,8 +102,8 @@ def colour_sums(
         raise InputError(
             f"{list(pdg)}: the exact colour sum needs quark pairs, and at most {MAX_EXACT_PARTONS} partons"
         )
-    leading, exact = sum(factor * np.array(flows.sums()) for factor in _passes(model, ring)).tolist()
-    return leading, exact
+    leading, exact = np.sum([factor * np.array(flows.sums()) for factor in _passes(model, ring)], axis=0)
+    return float(leading), float(exact)
 
 
 def exact_square(pdg: Sequence[int], momenta: ArrayLike, alpha_s: float, w_mass: float = W_MASS) -> float:

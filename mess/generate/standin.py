@@ -4,13 +4,15 @@ It is the Parke-Taylor product round the ring, with a factor for each quark line
 the MHV amplitudes with the line and with two gluons in its place, and has the right collinear limits.
 """
 
-import numpy as np
-
-from mess.generate.amplitudes import COLOURS
+from mess.generate.collision import mass_density
 from mess.generate.integrand import parton_density
 from mess.generate.ring import GLUON, momentum
 from mess.jit import Record, inline_kernel, kernel
 from mess.vectors import dot
+
+# Rough sizes of a further quark line and of an incoming quark, relative to gluons. They affect speed only.
+LINE_WEIGHT = 0.25
+INCOMING_QUARK_WEIGHT = 6.0
 
 
 @inline_kernel
@@ -36,23 +38,20 @@ def _line_factor(ring: Record, antiquark: int, quark: int) -> float:
             terms = _mhv_terms(_invariant(a, ring.partons[k]), _invariant(q, ring.partons[k]))
             line, gluons = line + terms[0], gluons + terms[1]
     pair = abs(_invariant(a, q))
-    return line / (gluons + 2 * pair**4) * (pair / abs(s * t) if quark == 0 else 1 / COLOURS)
+    return line / (gluons + 2 * pair**4) * (pair / abs(s * t) if quark == 0 else LINE_WEIGHT)
 
 
 @kernel
 def stand_in(pdf: Record, model: Record, ring: Record, s: float) -> float:
-    """`s` is the squared mass of the incoming partons. A constant factor for each multiplicity is left out."""
-    value = model.strength[ring.partons[0].flavour] / (
-        (ring.boson_mass2 - model.mass2) ** 2 + model.mass_width**2
-    )
-    value *= s * s * ring.boson_mass2
+    """`s` is the partons' squared collision energy. A constant for each multiplicity is left out."""
+    value = model.strength[ring.partons[0].flavour] * mass_density(model, ring.boson_mass2) * s * s
     for k in range(ring.length):
         before = k - 1 if k else ring.length - 1
         parton = ring.partons[k]
         value /= abs(_invariant(parton, ring.partons[before]))
         if parton.beam:
-            colours = COLOURS**2 - 1 if parton.flavour == GLUON else COLOURS
-            value *= parton_density(pdf, model, parton, np.int64(parton.flavour)) / colours
+            value *= 1.0 if parton.flavour == GLUON else INCOMING_QUARK_WEIGHT
+            value *= parton_density(pdf, model, parton, parton.flavour)
         if parton.flavour > 0:
             value *= _line_factor(ring, before, k)
     return value
