@@ -58,7 +58,8 @@ nine_jets:
     energy: 14000
     merging_scale: 20
     max_jets: 9
-    events: [2e5, 1e5, 5e4, 2e4, 1e4]
+    events: [1.5e5, 1e5, 5e4, 3e4]
+    repeat: [1, 1, 1, 1, 2, 3, 4, 6, 8, 10]
     enhance: [0, 3, 3, 0]
   wm9:
     <<: *nine_jets

@@ -16,9 +16,11 @@ nine_jets:
   z9:
     source: {zenodo: 2678039, title: Z, group_pattern: "g[0-9]+"}
     events: 1e7
+    repeat: 1
   wm9:
     source: {zenodo: 2678091, title: W-, group_pattern: "g[0-9]+"}
     events: 1e7
+    repeat: 1
     peer_events: [1e6, 1e6, 1e6, 1e6, 1e6, 5e5, 2e5, 2e4, 1e4, 5000]
 
 scaling:

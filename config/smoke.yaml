@@ -12,10 +12,10 @@ validation:
 nine_jets:
   z9:
     max_jets: 3
-    events: [1000, 500]
+    events: [1000, 500, 500, 200]
   wm9:
     max_jets: 3
-    events: [1000, 500]
+    events: [1000, 500, 500, 200]
     peer_events: [100, 50]
 
 scaling:

@@ -44,6 +44,12 @@ def test_files_tell_their_process_and_multiplicities(plan, events):
     assert [file.path for file in samples.files_with(1)] == [f"{events}/ee1.lhe"]
 
 
+def test_an_own_set_may_be_named_like_a_built_in_one(plan, events):
+    sets = plan(own(f"{events}/ee*.lhe", "ee")[:-1] + ', "merging_scales": [20, 30]}')
+    assert sets["ee"].builtin and not sets["ee"].sweep
+    assert sets["my_ee"].files and len(sets["my_ee"].sweep) == 2
+
+
 def test_builtin_makes_what_no_file_holds(plan, events):
     samples = plan(own(["builtin", f"{events}/ee1.lhe"], process="ee", max_jets=2, events=10))["mine"]
     assert [samples.generates(jets) for jets in range(3)] == [True, False, True]

@@ -86,7 +86,9 @@ def compiled(*parts):
 
 
 def set_priority(step=0):
-    return lambda wildcards: PRIORITIES[SETS[wildcards.samples].section] + step
+    """Within a section, one set after the other, so that the first figures come early."""
+    order = {name: place / len(SETS) for place, name in enumerate(SETS)}
+    return lambda wildcards: PRIORITIES[SETS[wildcards.samples].section] + step - order[wildcards.samples]
 
 
 def figure_report(path, caption, category, labels, subcategory=None):

@@ -97,7 +97,9 @@ $defs:
       radius: {$ref: "#/$defs/cut"}
       start_scale: {$ref: "#/$defs/start_scale"}
       pdf: {type: string}
+      min_pair_mass: {type: number, minimum: 0}
       match_vincia: {type: boolean}
+      lepton: {enum: [e, mu, tau]}
       analyses: {$ref: "#/$defs/names"}
       histograms: {type: array, items: {type: string, pattern: "^/[^/]+/.+"}}
       energy: {$ref: "#/$defs/positive"}

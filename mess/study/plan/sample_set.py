@@ -54,6 +54,7 @@ def for_jets(values: Sequence[Value], jets: int) -> Value:
 @dataclass(kw_only=True)
 class SampleSet:
     title: str  # its key in the config
+    name: str  # of its folders
     section: Section
     builtin: bool  # the generator makes the multiplicities that no source holds
     sources: list[Source]
@@ -68,7 +69,9 @@ class SampleSet:
     start_scale: str
     scale_definition: str = "kt"
     radius: float = 0.4
+    min_pair_mass: float | None = None
     match_vincia: bool = False
+    lepton: str | None = None
     analyses: Sequence[str] = ()
     histograms: Sequence[str] = ()
     events: Sequence[int | None] = (None,)
@@ -80,10 +83,6 @@ class SampleSet:
     renormalisation_factors: Sequence[float] = ()
     peer: str | None = None
     peer_events: Sequence[int] = ()
-
-    @property
-    def name(self) -> str:
-        return file_name(self.title)
 
     @property
     def central(self) -> Run:

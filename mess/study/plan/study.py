@@ -12,6 +12,7 @@ from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, for_j
 from mess.study.plan.sources import BUILTIN, SampleFile, Source, survey
 
 LARGEST_SEED = 900_000_000  # Pythia's
+_OTHER_FOLDERS = ("scaling", "agreement")  # under results/figures
 _W_PROCESSES = {Process.W, Process.W_MINUS, Process.W_PLUS}
 
 
@@ -44,7 +45,9 @@ def _local_files(sources: list[Source], limit: int | None, place: str) -> list[S
     return files
 
 
-def _sample_set(title: str, section: Section, entry: dict[str, Any], config: dict[str, Any]) -> SampleSet:
+def _sample_set(
+    title: str, name: str, section: Section, entry: dict[str, Any], config: dict[str, Any]
+) -> SampleSet:
     place = f"config: {section}.{title}"
     keys = {key: config[key] for key in ("pdf", "start_scale", "analyses") if key in config} | entry
     listed = keys.pop("source")
@@ -58,7 +61,9 @@ def _sample_set(title: str, section: Section, entry: dict[str, Any], config: dic
     keys["process"] = _common_process(files, keys.get("process"), place)
     if "max_jets" not in keys:
         keys["max_jets"] = max(jets for file in files for jets in file.jets)
-    return SampleSet(title=title, section=section, builtin=builtin, sources=sources, files=files, **keys)
+    return SampleSet(
+        title=title, name=name, section=section, builtin=builtin, sources=sources, files=files, **keys
+    )
 
 
 def _check_builtin(samples: SampleSet, jets: int) -> None:
@@ -83,12 +88,11 @@ def _check(samples: SampleSet) -> None:
 
 
 def _add_sweep(sets: dict[str, SampleSet], config: dict[str, Any]) -> None:
-    own = [samples.title for samples in sets.values() if samples.section is Section.SAMPLES]
-    for title in config.get("sweep_samples") or own or ["z"]:
-        if file_name(title) not in sets:
-            known = ", ".join(samples.title for samples in sets.values())
-            raise InputError(f"config: sweep_samples: there is no set {title}, only {known}")
-        samples = sets[file_name(title)]
+    by_title = {samples.title: samples for samples in sets.values()}  # The user's own come last, and win.
+    for title in config.get("sweep_samples") or config.get(Section.SAMPLES) or ["z"]:
+        if title not in by_title:
+            raise InputError(f"config: sweep_samples: there is no set {title}, only {', '.join(by_title)}")
+        samples = by_title[title]
         max_jets = config.get("sweep_max_jets", samples.max_jets)
         if max_jets == 0:
             raise samples.refusal("a sweep of the merging scale needs a sample with jets")
@@ -96,14 +100,14 @@ def _add_sweep(sets: dict[str, SampleSet], config: dict[str, Any]) -> None:
 
 
 def sample_sets(config: dict[str, Any]) -> dict[str, SampleSet]:
-    """All the sets of a checked config, by the name of their folder."""
+    """All the sets of a checked config, by the name of their folder. A name that is taken gets `my_`."""
     sets: dict[str, SampleSet] = {}
-    for section in reversed(Section):
+    for section in (Section.VALIDATION, Section.NINE_JETS, Section.SAMPLES):
         for title, entry in config.get(section, {}).items():
-            samples = _sample_set(title, section, entry, config)
-            if other := sets.get(samples.name):
-                raise samples.refusal(f"choose another name: {other.section}.{other.title} has this folder")
-            sets[samples.name] = samples
+            name = file_name(title)
+            while name.lower() in (*map(str.lower, sets), *_OTHER_FOLDERS):
+                name = f"my_{name}"
+            sets[name] = _sample_set(title, name, section, entry, config)
     if config.get("merging_scales"):
         _add_sweep(sets, config)
     for samples in sets.values():
