@@ -18,7 +18,6 @@ from mess.events.batch import EventBatch
 from mess.events.sample import join_batches
 from mess.merging.settings import MergeSettings
 from mess.output import write_json
-from mess.paths import cache_root
 from mess.study.peer_settings import Peer, check_settings, peer_seed, peer_settings
 from mess.study.peers import write_peer_input
 from mess.study.plan.sample_set import for_jets
@@ -30,14 +29,8 @@ from mess.study.scaling.workload import Workload
 # Call stacks are not used, and collecting them would take most of the time.
 _MASSIF = ("--tool=massif", "--time-unit=B", "--max-snapshots=1000", "--depth=1", "--detailed-freq=1000000")
 _SNAPSHOT = re.compile(r"^time=(\d+)\nmem_heap_B=(\d+)\nmem_heap_extra_B=(\d+)$", re.MULTILINE)
-# Valgrind runs no AVX-512, and shows Numba another processor than the real one, so the kernels are compiled
-# again, into a cache of their own. What they allocate does not depend on the optimiser, which is slow.
-_ENVIRONMENT = {
-    "NUMBA_CPU_NAME": "generic",
-    "NUMBA_CPU_FEATURES": "",
-    "NUMBA_OPT": "0",
-    "OPENBLAS_NUM_THREADS": "1",
-}
+# Valgrind runs no AVX-512, and shows Numba another processor than the real one.
+_ENVIRONMENT = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class Snapshot(NamedTuple):
@@ -113,7 +106,7 @@ def _write_plan(
 
 def _run_profiled(plan: Path, *wrapper: str) -> None:
     command = [*wrapper, sys.executable, "-m", "mess.study.scaling.profiled", str(plan)]
-    environment = os.environ | _ENVIRONMENT | {"MESS_CACHE_DIR": str(cache_root() / "massif")}
+    environment = os.environ | _ENVIRONMENT
     done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
     if done.returncode != 0:
         print(done.stderr, file=sys.stderr)
