@@ -41,7 +41,7 @@ validation:
     merging_scale: 10
     scale_factors: [0.5, 2]
     max_jets: 2
-    events: [3e5, 2e5, 1e5]
+    events: [3e5, 2e5, 3.5e5]
     enhance: [0, 3, 3, 0]
   wm:
     <<: *hadronic

@@ -57,17 +57,15 @@ class Prediction:
 
 
 def shown_edges(histogram: Histo1D, observable: Observable) -> Array:
-    """The edges in the observable's range, less empty bins at its ends."""
+    """The edges of the merged bins in the observable's range, less empty bins at its ends."""
     edges = histogram.edges
-    inside = (edges[:-1] >= observable.low) & (edges[1:] <= observable.high)
-    filled = np.flatnonzero(inside & (histogram.sumw != 0))
-    if not len(filled):
-        return edges
-    first, last = filled[0], filled[-1] + 1
+    inside = histogram.rebinned(edges[(edges >= observable.low) & (edges <= observable.high)])
     step = observable.rebin
-    if step > 1 and histogram.entries[first:last].sum() * step < _FEW_ENTRIES * (last - first):
+    if step > 1 and inside.entries.sum() * step < _FEW_ENTRIES * np.count_nonzero(inside.entries):
         step *= 2
-    return edges[[*range(first, max(last - step // 2, first + 1), step), last]]
+    coarse = inside.rebinned(step)
+    filled = np.flatnonzero(coarse.sumw)
+    return coarse.edges[filled[0] : filled[-1] + 2] if len(filled) else coarse.edges
 
 
 def as_scatter(curve: Curve) -> Scatter2D:

@@ -53,7 +53,7 @@ def plain(text: object) -> str:
 def add_note(figure: Figure, *sentences: str) -> None:
     """Small print under the figure, in plain text: what data made it."""
     width = int(figure.get_figwidth() * _NOTE_LETTERS_PER_INCH)
-    text = "\n" + plain(textwrap.fill(" ".join(sentences), width))
+    text = plain(textwrap.fill(" ".join(sentences), width))
     figure.supxlabel(text, x=0.01, ha="left", fontsize=_NOTE_POINTS, color="0.3")
 
 

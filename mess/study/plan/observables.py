@@ -26,9 +26,9 @@ class Observable(NamedTuple):
 def _lepton_observables() -> dict[str, Observable]:
     resolutions = {
         f"y{pair}": Observable(
-            f"/REF_EE/log10_y_{pair}", rf"\log_{{10}}y_{{{pair}}}", rebin=2, low=-5.41, resolution=True
+            f"/REF_EE/log10_y_{pair}", rf"\log_{{10}}y_{{{pair}}}", rebin=2, low=low, resolution=True
         )
-        for pair in ("23", "34", "45")
+        for pair, low in (("23", -5.41), ("34", -math.inf), ("45", -math.inf))
     }
     return resolutions | {
         "C": Observable("/REF_EE/C", "C", rebin=2),
