@@ -7,7 +7,7 @@ from mess.qcd.pdf import density
 from mess.shower.branching import Branching
 from mess.shower.limits import FLAVOURS, MAX_FRACTION
 from mess.shower.maps import growth_ii
-from mess.shower.model import MAX_DENSITY_RATIO, proton_flavour
+from mess.shower.model import MAX_CHANGED_RATIO, MAX_SAME_RATIO, proton_flavour
 from mess.shower.state import GLUON, Kind, is_incoming
 
 
@@ -27,7 +27,9 @@ def _leg_share(pdf: Record, end: Record, growth: float, converts: bool, log_t: f
     ratio = density(pdf, GLUON if converts else flavour, log_x, log_t) / density(
         pdf, flavour, end.log_x, log_t
     )
-    return min(ratio, MAX_DENSITY_RATIO) / (end.changed_bound if converts else end.same_bound)
+    if converts:
+        return min(ratio, MAX_CHANGED_RATIO) / end.changed_bound
+    return min(ratio, MAX_SAME_RATIO) / end.same_bound
 
 
 @kernel
@@ -38,7 +40,7 @@ def _quark_share(pdf: Record, end: Record, growth: float, log_t: float, level: f
         return total, GLUON
     norm = 1 / density(pdf, GLUON, end.log_x, log_t)
     for flavour in (2, 1, -1, -2, 3, -3, 4, -4, 5, -5):
-        total = min(total + density(pdf, flavour, log_x, log_t) * norm, MAX_DENSITY_RATIO)
+        total = min(total + density(pdf, flavour, log_x, log_t) * norm, MAX_CHANGED_RATIO)
         if total > level * end.changed_bound:
             break
     return total / end.changed_bound, flavour

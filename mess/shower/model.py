@@ -26,10 +26,12 @@ WINDOW_WIDTH = 0.6
 LOWEST_LOG_T = float(LOG_CUTOFF_T.min())
 X_BINS = 168
 X_BIN_WIDTH = 0.125  # in ln x
-# Where a density vanishes its ratio is capped; a conversion is all but immediate by then.
-MAX_DENSITY_RATIO = 1e5
+# Ratios are capped where a density vanishes, as NLO ones do, or the shower would stall there.
+# A conversion is all but immediate by then.
+MAX_SAME_RATIO = 30.0
+MAX_CHANGED_RATIO = 1e4
 _SAMPLES = 6  # a window or bin, when bounding the densities
-_MARGIN = 1.04  # for what lies between the samples
+_MARGIN = 1.02  # for what lies between the samples
 
 WINDOW = record_type(
     log_t=np.float64,  # the lower edge
@@ -88,12 +90,14 @@ def _density_bounds(pdf: str, log_t: float) -> tuple[NDArray[np.float64], NDArra
     changed = np.repeat(gluon[None], len(values), axis=0)
     changed[FLAVOURS + GLUON] = values.sum(axis=0) - gluon
     lowest = np.minimum(values[..., 1:], values[..., :-1])
+    lowest = np.minimum(lowest[:, 1:], lowest[:, :-1])  # of the four corners of each mesh cell
 
-    def bound(above: NDArray[np.float64]) -> NDArray[np.float64]:
-        ratio = (np.maximum.accumulate(above, axis=-1)[..., 1:] / lowest).max(axis=1)
-        return np.minimum(_MARGIN * ratio.reshape(-1, X_BINS, _SAMPLES).max(axis=-1), MAX_DENSITY_RATIO)
+    def bound(above: NDArray[np.float64], cap: float) -> NDArray[np.float64]:
+        highest = np.maximum.accumulate(np.maximum(above[:, 1:], above[:, :-1]), axis=-1)
+        ratio = (highest[..., 1:] / lowest).max(axis=1)
+        return np.minimum(_MARGIN * ratio.reshape(-1, X_BINS, _SAMPLES).max(axis=-1), cap)
 
-    return bound(values), bound(changed)
+    return bound(values, MAX_SAME_RATIO), bound(changed, MAX_CHANGED_RATIO)
 
 
 def is_hadronic(beams: Beams) -> bool:
