@@ -19,6 +19,7 @@ from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
 from mess.output import atomic_path, write_json
 
 SUMMARY_FORMAT = 1
+MAX_EVENTS = 10**8  # their weights are held in memory
 
 
 class Order(NamedTuple):
@@ -43,7 +44,8 @@ def _samples(orders: Sequence[Order], progress: Progress) -> Iterator[tuple[Orde
 
 def _summary(sample: Sample, cpu_seconds: float) -> dict[str, Any]:
     return {
-        "format": SUMMARY_FORMAT,
+        "format": "mess-generate-summary",
+        "format_version": SUMMARY_FORMAT,
         "version": __version__,
         "settings": asdict(sample.settings) | {"energy": sample.settings.sqrt_s},
         "seed": sample.settings.seed,
@@ -66,8 +68,8 @@ def _check(orders: Sequence[Order]) -> None:
             )
     for order in orders:
         sample_format(order.out)
-        if order.events < 1:
-            raise InputError(f"events must be 1 or more, not {order.events}")
+        if not 1 <= order.events <= MAX_EVENTS:
+            raise InputError(f"events must be between 1 and {MAX_EVENTS}, not {order.events}")
 
 
 def generate(orders: Sequence[Order]) -> list[dict[str, Any]]:
