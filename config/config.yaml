@@ -58,7 +58,7 @@ nine_jets:
     energy: 14000
     merging_scale: 20
     max_jets: 9
-    events: [1.5e5, 1e5, 5e4, 3e4]
+    events: [1.5e5, 1e5, 1e5, 6e4]
     repeat: [1, 1, 1, 1, 2, 3, 4, 6, 8, 10]
     enhance: [0, 3, 3, 0]
   wm9:
@@ -66,13 +66,13 @@ nine_jets:
     process: wm
     renormalisation_factors: [0.5, 2]
     peer: pythia
-    peer_events: [1e4, 5000, 3000, 2000, 1500, 1000, 500, 200, 100, 50]
+    peer_events: [15000, 8000, 5000, 4000, 3000, 2000, 1000, 300, 120, 60]
 
 # The paper's CPU times and memory profiles, on sets named above. Counts are those of one repeat or run.
 scaling:
   samples: [z9, wm9]
   repeats: 3
-  events: 300
+  events: 600
   pythia_events: [200, 150, 100, 100, 80, 40, 15, 6, 3, 1]
   memory:
     samples: z9
@@ -82,7 +82,7 @@ scaling:
     events:
       mess: 1000
       vincia: [60, 60, 60, 60, 80, 100]
-      pythia: [60, 60, 40, 40, 30, 15, 6, 3, 1]
+      pythia: [60, 60, 40, 40, 30, 20, 10, 5, 3, 2]
 
 # Checks of the physics, on sets named above.
 agreement:

@@ -35,6 +35,8 @@ class _Chains:
         self.settings, self.levels = settings, most_jets - ANCHOR_JETS + 1
         self.anchor = Integrator(replace(settings, jets=ANCHOR_JETS, enhance=0.0), leading_colour=True)
         self.anchor.adapt(effort=0.5)
+        self.model = self.anchor.model.copy()
+        self.model.enhance = settings.enhance
         self.chain = chain = new_record(CHAIN)
         chain.longest, chain.moves = most_jets + 2, MOVES_A_CYCLE
         jets = np.arange(len(chain.boost)) - 2
@@ -47,7 +49,7 @@ class _Chains:
 
     def _run(self, cycles: int, count: int) -> NDArray[np.void]:
         snapshots = np.zeros(count, RING)
-        run_chain(self.anchor.pdf, self.anchor.model, self.anchor.work, self.chain, cycles, snapshots)
+        run_chain(self.anchor.pdf, self.model, self.anchor.work, self.chain, cycles, snapshots)
         return snapshots
 
     def _restart(self, number: int) -> None:

@@ -296,7 +296,6 @@ def merge_files(job: MergeJob, settings: MergeSettings) -> summary.Summary:
     warn_about(run.files, settings, job.jets)
     for outcome, reason in _WORTH_A_WARNING.items():
         if run.outcomes[outcome]:
-            warnings.warn(
-                f"{run.outcomes[outcome]} events got weight 0: {reason}", InputWarning, stacklevel=2
-            )
+            message = f"{run.outcomes[outcome]} of the events got weight 0: {reason}"
+            warnings.warn(message, InputWarning, stacklevel=2)
     return result

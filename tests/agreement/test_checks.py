@@ -1,6 +1,7 @@
 """Quick forms of the `agreement` target. Each check passes, and fails once the physics is broken."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -25,9 +26,9 @@ def test_the_merging_closes_on_the_shower(process, definition):
     assert np.square(np.concatenate([comparison.pulls() for comparison in comparisons])).mean() < 2
 
 
-def doubled_antenna(settings, beams):
+def doubled_antenna(settings, beams, kind=Kind.EMISSION):
     merger = Merger(settings, beams)
-    merger.trial_model.strength[Kind.EMISSION] = merger.model.strength[Kind.EMISSION] = 2
+    merger.trial_model.strength[kind] = merger.model.strength[kind] = 2
     return merger
 
 
@@ -78,11 +79,11 @@ def test_flavour_changes_follow_dglap_but_not_with_vincias_halved_antenna():
     assert [comparison.variant for comparison in failures(dglap(broken, 8000))] == ["gluon"]
 
 
-def test_vincia_agrees_but_not_with_a_doubled_antenna(monkeypatch):
-    settings, samples = (
-        MergeSettings(merging_scale=CUT, max_jets=1),
-        [hard_sample("z", jets, 600) for jets in (0, 1)],
-    )
+@pytest.mark.parametrize(("process", "events", "doubled"), [("ee", 1000, Kind.EMISSION), ("z", 800, ...)])
+def test_vincia_agrees_but_not_with_a_doubled_antenna(monkeypatch, process, events, doubled):
+    """In pp, emission is so small a part of the rate that these few events need all antennae doubled."""
+    settings = MergeSettings(merging_scale=CUT, max_jets=1)
+    samples = [hard_sample(process, jets, events) for jets in (0, 1)]
     results = {}
     peer = vincia._vincia
 
@@ -94,5 +95,5 @@ def test_vincia_agrees_but_not_with_a_doubled_antenna(monkeypatch):
     monkeypatch.setattr(vincia, "_vincia", once)
     checks = (vincia.weights_against_vincia, vincia.spectra_against_vincia)
     assert not any(failures(check(settings, samples)) for check in checks)
-    monkeypatch.setattr(vincia, "Merger", doubled_antenna)
+    monkeypatch.setattr(vincia, "Merger", partial(doubled_antenna, kind=doubled))
     assert all(failures(check(settings, samples)) for check in checks)

@@ -134,7 +134,7 @@ def test_files_of_two_processes_are_refused(capsys):
         (["--merging-scale", 10], "lies below its cut of 20 GeV"),
         (["--scale-definition", "pt"], "defined differently"),
         (["--radius", 0.7], "defined differently"),
-        (["--pdf", "NNPDF31_lo_as_0118"], "made with PDF"),
+        (["--pdf", "NNPDF23_lo_as_0119_qed"], "made with PDF"),
         (["--max-jets", 4], "no events with 3, 4 jets"),
     ],
 )

@@ -133,6 +133,8 @@ checkpoint fetch:
         directory("results/downloads/{download}"),
     log:
         "results/logs/fetch/{download}.log",
+    wildcard_constraints:
+        download="[^/]+",
     priority: 10
     localrule: True  # Compute nodes often have no network.
     params:

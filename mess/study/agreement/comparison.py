@@ -43,13 +43,13 @@ class Comparison:
 def block_ratio(values: Array, reference: Array) -> tuple[Array, Array]:
     """The ratio of two sums over independent blocks (axis 0), and its error from their spread.
 
-    What the two share within a block, such as their hard events, cancels in the error.
+    What the two share within a block, such as their hard events, cancels in the error. It is taken at a
+    ratio of 1, which is what is tested: at the measured ratio, a low fluctuation would shrink its own error.
     """
     total, blocks = reference.sum(axis=0), len(reference)
     with np.errstate(invalid="ignore", divide="ignore"):
         ratio = values.sum(axis=0) / total
-        variance = np.square(values - ratio * reference).sum(axis=0) * blocks / (blocks - 1)
-        return ratio, np.sqrt(variance) / np.abs(total)
+        return ratio, (values - reference).std(axis=0, ddof=1) * blocks**0.5 / np.abs(total)
 
 
 def write_comparisons(path: Path, comparisons: Sequence[Comparison], note: str) -> None:

@@ -16,6 +16,7 @@ from mess.output import write_json
 BUILTIN = "builtin"
 SURVEYS = Path(".snakemake/mess/surveys-1")
 _BATCH = 4096
+_TEMPLATE_MARKS = re.compile("[<>{}]")
 _EVENT_FILE = re.compile(r"\.(lhef?|h5|hdf5)(\.gz)?$", re.IGNORECASE)
 
 
@@ -106,15 +107,26 @@ def _read_through(path: Path, limit: int | None) -> SampleFile:
     )
 
 
+def _job_path(path: Path, stamp: str) -> str:
+    """A name that neither Snakemake takes for a template, nor a command for an option."""
+    if _TEMPLATE_MARKS.search(str(path)):
+        link = SURVEYS / stamp / _TEMPLATE_MARKS.sub("_", path.name)
+        if not link.is_symlink():
+            link.parent.mkdir(exist_ok=True)
+            link.symlink_to(path.resolve())
+        return str(link)
+    return str(path.absolute() if str(path).startswith("-") else path)
+
+
 def survey(path: Path, source: Source, limit: int | None) -> SampleFile:
     """What the first `limit` events hold. A file is read once, and again only if it changes."""
     status = path.stat()
-    record = SURVEYS / f"{_digest(str(path.resolve()), status.st_size, status.st_mtime_ns, limit)}.json"
+    stamp = _digest(str(path.resolve()), status.st_size, status.st_mtime_ns, limit)
+    record = SURVEYS / f"{stamp}.json"
     if not record.is_file():
         write_json(record, asdict(_read_through(path, limit)))
     found = SampleFile(**json.loads(record.read_text(encoding="utf-8")))
     if missing := set(source.jets or ()) - set(found.jets):
         raise InputError(f"{path}: holds no events with {min(missing)} jets, though the config says so")
-    # A path that starts with a dash would pass for an option.
-    name = str(path.absolute() if str(path).startswith("-") else path)
-    return replace(found, path=name, jets=source.jets or found.jets, group=source.group_of(path))
+    jets = source.jets or found.jets
+    return replace(found, path=_job_path(path, stamp), jets=jets, group=source.group_of(path))

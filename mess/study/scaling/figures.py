@@ -138,7 +138,7 @@ def _draw_profile(axes: Axes, records: Sequence[Measurement], jets: int, group: 
 
 
 def _profiles_figure(records: Sequence[Measurement], panels: Sequence[tuple[int, str]]) -> Figure:
-    columns = min(len(panels), _MOST_COLUMNS if len(panels) > 9 else 3)
+    columns = min(math.ceil(math.sqrt(len(panels))), _MOST_COLUMNS)
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(_PANEL_INCHES[0] * max(columns, 2), _PANEL_INCHES[1] * rows + 1.2))
     for index, (jets, group) in enumerate(panels):
