@@ -18,9 +18,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any
 
 _IMPORT = re.compile(r"^(?:from|import) (mess[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"contract"},
+}
+_NUMBA_CONFIG: Any = numba.config  # Its attributes are made at run time.
 
-if numba.config.DISABLE_JIT:
+if _NUMBA_CONFIG.DISABLE_JIT:
     np.seterr(over="ignore")  # The random stream relies on 64-bit wrap-around.
 
 
@@ -46,12 +52,12 @@ def _cache_folder(source: Path) -> Path:
 
 def _compile(function: Function, **options: Any) -> Function:
     # Numba reads the folder when it decorates, so other users of Numba keep their own.
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
+    previous = _NUMBA_CONFIG.CACHE_DIR
+    _NUMBA_CONFIG.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        _NUMBA_CONFIG.CACHE_DIR = previous
 
 
 def kernel(function: Function) -> Function:

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import fields
+from typing import Any
 
 from mess.events.process import Process
 from mess.merging.settings import MergeSettings, ScaleDefinition, StartScale
@@ -30,7 +31,7 @@ def add_physics_options(parser: argparse.ArgumentParser) -> None:
     add("--match-vincia", action="store_true", help="copy Vincia's departures from the paper")
 
 
-def merge_settings(options: argparse.Namespace, **chosen: object) -> MergeSettings:
+def merge_settings(options: argparse.Namespace, **chosen: Any) -> MergeSettings:
     given = {
         entry.name: getattr(options, entry.name) for entry in fields(MergeSettings) if entry.name in options
     }

@@ -20,13 +20,13 @@ FIRST_TAG = 501
 _LEPTONS = {Process.W_MINUS: (11, -12), Process.W_PLUS: (12, -11)}
 # The sizes are those of docs/samples.md, from `benchmarks/generate_checks.py colour`.
 _LEADING_COLOUR_NOTES = {
-    "approximation": "From 3 jets: leading colour, 8% too high at 3 jets and 14% at 5 to 6; unmeasured beyond",
+    "approximation": "From 3 jets: leading colour, 8% too high at 3 jets, 14% at 5 to 6, unmeasured beyond",
     "colour": (
         "Colour-suppressed flows, and interference between flows and between identical quarks, are left out. "
         "The exact colour sum is 0.93, 0.91, 0.88 and 0.88 of ours at 3, 4, 5 and 6 jets, "
         "with a spread of 0.1 between events. All flavours and numbers of quark pairs are included."
     ),
-    "correlation": "The events of a population are steps of one Markov chain: take errors from the populations.",
+    "correlation": "A population is one Markov chain: take errors from the spread between populations.",
 }
 
 Progress: TypeAlias = Callable[[int], object]  # told how many more events are done

@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -234,13 +234,13 @@ def _by_multiplicity(task: _Task, merged: MergedBatch) -> Iterator[tuple[int, Ev
 
 def _event_output(job: MergeJob, stack: ExitStack) -> Callable[[_Task, MergedBatch], None]:
     """Events leave with weights in pb, so the files are read once before, for their normalisation."""
-    paths = {kind: path for kind, path in (("hepmc", job.hepmc), ("lhe", job.lhe)) if path}
-    if not paths:
+    paths: dict[Literal["hepmc", "lhe"], Path | None] = {"hepmc": job.hepmc, "lhe": job.lhe}
+    if not any(paths.values()):
         return lambda *_: None
     files = _surveyed(job.inputs())
     units = unit_weights(files)
     header = replace(files[0].header, cross_section=0.0, cross_section_error=0.0)
-    writers = [stack.enter_context(event_writer(path, header, kind)) for kind, path in paths.items()]
+    writers = [stack.enter_context(event_writer(path, header, kind)) for kind, path in paths.items() if path]
 
     def write(task: _Task, merged: MergedBatch) -> None:
         unit = np.array([units.get((task.source, jets), 0.0) for jets in range(task.jets.max() + 1)])
@@ -283,8 +283,9 @@ def merge_files(job: MergeJob, settings: MergeSettings) -> summary.Summary:
         # All outputs move into place together, after the last step that can fail.
         yoda, json = (path and stack.enter_context(atomic_path(path)) for path in (job.yoda, job.summary))
         write_events, advance = _event_output(job, stack), _progress(run, stack)
-        for task, merged, *analysed in _in_order(run.work, run.tasks(), job.threads if run.merger else 1):
-            run.book(task, merged, *analysed)
+        threads = job.threads if run.merger else 1
+        for task, merged, tallies, seconds in _in_order(run.work, run.tasks(), threads):
+            run.book(task, merged, tallies, seconds)
             write_events(task, merged)
             advance(task.events.size)
         units = unit_weights(run.files)

@@ -71,7 +71,7 @@ def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
 def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> list[Contribution]:
     """Chunks of one multiplicity of one file become one contribution. Each must be there once."""
     added: dict[tuple[Normalisation, int], Contribution] = {}
-    chunks = defaultdict(list)
+    chunks: dict[tuple[Normalisation, int], list[tuple[int, ...]]] = defaultdict(list)
     for path, summary in zip(paths, summaries, strict=True):
         for stored in summary["contributions"]:
             key = (Normalisation(**stored["file"]), stored["jets"])

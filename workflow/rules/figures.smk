@@ -1,108 +1,7 @@
 # Panels, tables, and the provenance that the report shows with each.
 
-CATEGORIES = {
-    Section.SAMPLES: "Own samples",
-    Section.VALIDATION: "Validation",
-    Section.NINE_JETS: "Nine jets",
-}
 
-
-def panel_files(samples, sweep):
-    return [
-        f"results/figures/{samples.name}/{panel.name}.pdf"
-        for panel in default_panels(samples)
-        if (panel.kind is Kind.SWEEP) == sweep
-    ]
-
-
-def section_results(section):
-    return [
-        file
-        for samples in SETS.values()
-        if samples.section is section
-        for file in panel_files(samples, sweep=False)
-    ]
-
-
-def sweep_results(wildcards):
-    if not HAS_SWEEP:
-        raise WorkflowError("a sweep needs scales: --config merging_scales=10,20,40")
-    return [
-        file
-        for samples in SETS.values()
-        if samples.sweep
-        for file in (
-            *panel_files(samples, sweep=True),
-            f"results/figures/{samples.name}/sweep_cross_sections.csv",
-        )
-    ]
-
-
-def panel_of(wildcards):
-    samples = SETS[wildcards.samples]
-    return samples, possible_panels(samples)[wildcards.panel]
-
-
-def totals(samples, runs, ending="yoda"):
-    return [f"results/merged/{samples.name}/{run.name}/total.{ending}" for run in runs]
-
-
-def curves(wildcards):
-    """The files that a panel shows, by the option of `mess plot` that takes them."""
-    samples, panel = panel_of(wildcards)
-    central = totals(samples, [samples.central])
-    if panel.kind is Kind.COMPARISON:
-        return {
-            "merged": central,
-            "band": totals(samples, samples.band),
-            "peers": totals(samples, samples.peers),
-        }
-    shower = totals(samples, [samples.shower])
-    if panel.kind is Kind.CONTRIBUTIONS:
-        folder = f"results/merged/{samples.name}/{samples.central.name}"
-        parts = [f"{folder}/{jets}j.yoda" for jets in range(samples.max_jets + 1)]
-        return {"merged": central, "parts": parts, "shower": shower}
-    runs = samples.scale_variations
-    if panel.kind is Kind.SWEEP:
-        # Ratios are to the first file: the scale nearest to the set's own.
-        runs = sorted(
-            samples.sweep,
-            key=lambda run: abs(math.log(run.merging_scale / samples.merging_scale)),
-        )
-    return {"merged": totals(samples, runs), "shower": shower}
-
-
-def plot_options(wildcards):
-    samples, panel = panel_of(wildcards)
-    files = curves(wildcards)
-    title = samples.title if samples.section is Section.SAMPLES else None
-    return [
-        *files.pop("merged"),
-        *options(**files, observable=panel.observable, title=title),
-        *STYLE_OPTIONS,
-    ]
-
-
-def panel_labels(wildcards):
-    samples, panel = panel_of(wildcards)
-    return {"panel": panel.name, "in the paper": paper_figure(samples, panel)}
-
-
-def set_category(wildcards):
-    return CATEGORIES[SETS[wildcards.samples].section]
-
-
-def files_of_set(name):
-    multiplicities = range(SETS[name].max_jets + 1)
-    return sorted({file for jets in multiplicities for file in sample_files(name, jets)})
-
-
-def provenance_config(wildcards):
-    """The keys that bear on one set. A sweep is not among them, so that it redraws no other panel."""
-    samples = SETS[wildcards.samples]
-    shared = ("seed", "pdf", "start_scale", "analysis_backend", "analyses")
-    own = {samples.section: {samples.title: STUDY[samples.section][samples.title]}}
-    return json.dumps({key: STUDY.get(key) for key in shared} | own)
+include: "../functions/figures.smk"
 
 
 rule provenance:
@@ -114,6 +13,8 @@ rule provenance:
         "results/logs/provenance/{samples}.log",
     priority: set_priority(3)
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         config=provenance_config,
         version=__version__,
@@ -143,6 +44,8 @@ rule plot:
         panel=f"({'|'.join(Kind)})_[^/]+",
     priority: set_priority(4)
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         options=plot_options,
         paper=lambda wildcards: paper_figure(*panel_of(wildcards)),
@@ -165,5 +68,7 @@ rule sweep_table:
     log:
         "results/logs/table/{samples}.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     shell:
         "mess table {input.summaries:q} --out {output:q} 2> {log:q}"

@@ -1,109 +1,7 @@
 # Merging and analysis: one job a multiplicity and chunk, and then their sums.
 
-MERGE_COMMAND = {"builtin": "merge", "rivet": "rivet"}[STUDY["analysis_backend"]]
 
-# A new or changed analysis reruns the merging, which fills it.
-ANALYSIS_FILES = {
-    file.resolve()
-    for folder in ("analyses", *STUDY.get("analysis_paths", []))
-    for file in Path(folder).glob("[!_.]*.py")
-}
-
-
-def job_of(wildcards):
-    samples = SETS[wildcards.samples]
-    return samples, samples.runs[wildcards.run], int(wildcards.jets)
-
-
-def event_limit(samples, run, jets):
-    """The most events to read from each file."""
-    if run.engine != "mess" and samples.peer_events:
-        return for_jets(samples.peer_events, jets)
-    return None if samples.generates(jets) else for_jets(samples.events, jets)
-
-
-def repeats(samples, run, jets):
-    return for_jets(samples.repeat, jets) if run.engine == "mess" else 1
-
-
-def showers(samples, run, jets):
-    limit = event_limit(samples, run, jets) or math.inf
-    events = sum(min(file.events, limit) for file in surveyed_files(samples.name, jets))
-    return events * repeats(samples, run, jets)
-
-
-def chunk_files(samples, run, jets):
-    """Pythia has one random stream a job, and errors need a file's populations together: no chunks."""
-    whole = run.engine != "mess" or (samples.generates(jets) and jets in samples.grown)
-    size = math.inf if whole else STUDY["events_per_job"]
-    count = max(1, math.ceil(showers(samples, run, jets) / size))
-    return expand(
-        "results/merged/{samples}/{run}/chunks/{jets}j_{chunk}_of_{chunks}.{ending}",
-        samples=samples.name,
-        run=run.name,
-        jets=jets,
-        chunk=range(count),
-        chunks=count,
-        ending=["yoda", "json"],
-    )
-
-
-def analysis_names(samples):
-    """No names stand for all analyses that fit. Named ones come on top of those that figures need."""
-    if not samples.analyses:
-        return []
-    shown = (panel.observable for panel in possible_panels(samples).values())
-    needed = (observable(name, samples.process).analysis for name in shown)
-    return sorted({*samples.analyses, *needed})
-
-
-def merge_options(wildcards):
-    samples, run, jets = job_of(wildcards)
-    return [
-        MERGE_COMMAND,
-        *sample_files(samples.name, jets),
-        *options(
-            groups=[f"group:{file.group}" for file in surveyed_files(samples.name, jets)],
-            process=samples.process,
-            jets=jets,
-            max_jets=run.max_jets,
-            merging_scale=float(run.merging_scale),
-            scale_definition=samples.scale_definition,
-            radius=samples.radius,
-            min_pair_mass=samples.min_pair_mass,
-            start_scale=samples.start_scale,
-            pdf=samples.pdf,
-            engine=run.engine,
-            match_vincia=samples.match_vincia and run.engine == "mess",
-            renormalisation_factor=float(run.renormalisation_factor),
-            events=event_limit(samples, run, jets),
-            repeat=repeats(samples, run, jets),
-            seed=seed("merge", samples.name, run.name, jets),
-            lepton=samples.lepton,
-            analyses=analysis_names(samples),
-            analysis_path=STUDY.get("analysis_paths"),
-        ),
-    ]
-
-
-def merge_minutes(wildcards):
-    """A generous bound for a batch system. Pythia's time per event grows threefold with each jet."""
-    samples, run, jets = job_of(wildcards)
-    seconds = {"mess": 5e-4, "vincia": 1e-2, "pythia": 1e-2 + 1e-4 * 3**jets}
-    if STUDY["analysis_backend"] == "rivet":
-        seconds["mess"] = 1e-2
-    events = showers(samples, run, jets) / int(wildcards.chunks)
-    return 15 + math.ceil(events * seconds[run.engine] / 60)
-
-
-def all_chunk_files(wildcards):
-    samples = SETS[wildcards.samples]
-    run = samples.runs[wildcards.run]
-    if wildcards.part == "total":
-        multiplicities = range(run.max_jets + 1)
-    else:
-        multiplicities = [int(wildcards.part.removesuffix("j"))]
-    return [file for jets in multiplicities for file in chunk_files(samples, run, jets)]
+include: "../functions/merge.smk"
 
 
 rule merge:
@@ -117,6 +15,8 @@ rule merge:
     log:
         "results/logs/merge/{samples}/{run}/{jets}j_{chunk}_of_{chunks}.log",
     priority: set_priority(1)
+    conda:
+        ENVIRONMENT
     threads: STUDY["threads_per_job"]
     resources:
         mem_mb=2000,
@@ -140,6 +40,8 @@ rule sum:
         part=r"total|\d+j",
     priority: set_priority(3)
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         options=options(analysis_path=STUDY.get("analysis_paths")),
     shell:

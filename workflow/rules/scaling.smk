@@ -1,161 +1,7 @@
 # CPU time and memory against the number of jets, for three engines.
 
-import functools
-import shutil
 
-from mess.study.scaling.records import ENGINES, GROUPS_FROM_JETS, NO_VALGRIND
-
-SCALING = STUDY.get("scaling", {})
-MEMORY = SCALING.get("memory", {})
-TIME_FIGURES = {"wm": "Figure 14", "z": "Figure 15"}
-MEMORY_FIGURES = {
-    "profiles": "Figure 16",
-    "allocation": "Figure 17",
-    **{f"groups_{jets}j": f"Figure B.{jets + 11}" for jets in (7, 8, 9)},
-}
-
-
-@functools.cache
-def tell_once(message):
-    if workflow.is_main_process:
-        print(f"mess: warning: {message}", file=sys.stderr)
-
-
-def measured_sets(titles):
-    for title in titles:
-        if file_name(title) not in SETS:
-            tell_once(f"scaling leaves out {title}: the config has no such set")
-    return [SETS[file_name(title)] for title in titles if file_name(title) in SETS]
-
-
-def scaling_results(wildcards):
-    files = [
-        f"results/figures/scaling/{samples.name}/time.pdf"
-        for samples in measured_sets(SCALING.get("samples", []))
-    ]
-    for samples in measured_sets(MEMORY.get("samples", [])):
-        if not shutil.which("valgrind"):
-            tell_once(f"left out: {NO_VALGRIND}")
-            continue
-        grouped = range(GROUPS_FROM_JETS, samples.max_jets + 1)
-        names = ["profiles", "allocation", *(f"groups_{jets}j" for jets in grouped)]
-        files += [f"results/figures/scaling/{samples.name}/{n}.pdf" for n in names]
-    return files
-
-
-def measured_jets(wildcards):
-    if wildcards.get("part", "all") == "all":
-        return list(range(SETS[wildcards.samples].max_jets + 1))
-    return [int(wildcards.part.removesuffix("j"))]
-
-
-def measured_files(wildcards):
-    """The group of each file, by its path."""
-    return {
-        file.path: file.group
-        for jets in measured_jets(wildcards)
-        for file in surveyed_files(wildcards.samples, jets)
-    }
-
-
-def workload_options(wildcards, **more):
-    samples, files = SETS[wildcards.samples], measured_files(wildcards)
-    return [
-        *files,
-        *options(
-            groups=[f"group:{group}" for group in files.values()],
-            jets=measured_jets(wildcards),
-            merging_scale=float(samples.merging_scale),
-            scale_definition=samples.scale_definition,
-            radius=samples.radius,
-            start_scale=samples.start_scale,
-            pdf=samples.pdf,
-            seed=seed("scaling", samples.name),
-            **more,
-        ),
-    ]
-
-
-def timing_options(wildcards):
-    keys = ("events", "pythia_events", "repeats")
-    return workload_options(wildcards, **{key: SCALING[key] for key in keys})
-
-
-def massif_options(wildcards):
-    return workload_options(
-        wildcards,
-        engine=wildcards.engine,
-        max_jets=SETS[wildcards.samples].max_jets + 1,
-        events=MEMORY["events"][wildcards.engine],
-        runs=MEMORY["runs"],
-        most_groups=MEMORY["groups"],
-    )
-
-
-def timing_minutes(wildcards):
-    """A generous bound for a batch system. Pythia's time per event grows threefold with each jet."""
-    seconds = sum(
-        2e-2 * for_jets(SCALING["events"], jets)
-        + (1e-2 + 6e-4 * 3**jets) * for_jets(SCALING["pythia_events"], jets)
-        for jets in measured_jets(wildcards)
-    )
-    return 15 + math.ceil(seconds * SCALING["repeats"] / 60)
-
-
-def massif_minutes(wildcards):
-    """Likewise. Valgrind slows a program about thirtyfold."""
-    seconds = 0
-    for jets in measured_jets(wildcards):
-        cost = {"mess": 2e-3, "vincia": 0.2, "pythia": 0.2 + 8e-3 * 3**jets}
-        runs = MEMORY["runs"] + MEMORY["groups"] * (jets >= GROUPS_FROM_JETS)
-        events = for_jets(MEMORY["events"][wildcards.engine], jets)
-        seconds += runs * events * cost[wildcards.engine]
-    return 20 + math.ceil(seconds / 60)
-
-
-def timing_records(wildcards):
-    return [
-        ancient(f"results/scaling/{samples.name}/timing.json")
-        for samples in measured_sets(SCALING.get("samples", []))
-    ]
-
-
-def massif_records(wildcards):
-    parts = ["all"]
-    if MEMORY["job_per_multiplicity"]:
-        parts = [f"{jets}j" for jets in range(SETS[wildcards.samples].max_jets + 1)]
-    return expand(
-        "results/scaling/{samples}/massif_{engine}_{part}.json",
-        samples=wildcards.samples,
-        engine=ENGINES,
-        part=parts,
-    )
-
-
-def paper_scaling_figure(wildcards):
-    process = SETS[wildcards.samples].process
-    if "figure" not in wildcards.keys():
-        return TIME_FIGURES.get(process, "none")
-    return MEMORY_FIGURES.get(wildcards.figure, "none") if process == "z" else "none"
-
-
-def scaling_report(path, caption):
-    return figure_report(
-        path,
-        caption=caption,
-        category="Scaling",
-        subcategory="{samples}",
-        labels=lambda wildcards: {
-            "panel": wildcards.get("figure", "time"),
-            "in the paper": paper_scaling_figure(wildcards),
-        },
-    )
-
-
-def memory_plot_options(wildcards):
-    if wildcards.figure.startswith("groups"):
-        return ["profiles", f"--jets={re.sub('[^0-9]', '', wildcards.figure)}"]
-    return [wildcards.figure]
+include: "../functions/scaling.smk"
 
 
 # Nothing runs beside a timing: it takes every core of this machine, or a whole node of a cluster.
@@ -168,6 +14,8 @@ rule timing:
     log:
         "results/logs/timing/{samples}.log",
     priority: 5
+    conda:
+        ENVIRONMENT
     threads: workflow.cores if workflow.local_exec else 1
     resources:
         mem_mb=3000,
@@ -192,6 +40,8 @@ rule massif:
         engine="|".join(ENGINES),
         part=r"all|\d+j",
     priority: lambda wildcards: int(wildcards.engine == "pythia")
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=6000,
         runtime=massif_minutes,
@@ -225,6 +75,8 @@ rule plot_time:
         "results/logs/plot/scaling/{samples}/time.log",
     priority: 6
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         style=STYLE_OPTIONS,
         paper=paper_scaling_figure,
@@ -246,6 +98,8 @@ rule plot_memory:
     wildcard_constraints:
         figure=r"profiles|allocation|groups_\d+j",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         figure=lambda wildcards: memory_plot_options(wildcards)[0],
         options=lambda wildcards: [*memory_plot_options(wildcards)[1:], *STYLE_OPTIONS],

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -92,7 +93,8 @@ def draw_check(comparisons: Sequence[Comparison], notes: Sequence[str]) -> Figur
     shape, pane = ((len(rows), columns), (2.9, 2.9)) if columns > 1 else ((1, len(rows)), (4.6, 5.2))
     legend_columns = 1 + len(styles) // 19
     figure = Figure(figsize=(pane[0] * shape[1] + 2.2 * legend_columns, pane[1] * shape[0] + 1.2))
-    grid, handles = figure.subplots(*shape, squeeze=False, sharey=True).reshape(len(rows), columns), {}
+    grid = figure.subplots(*shape, squeeze=False, sharey=True).reshape(len(rows), columns)
+    handles: dict[str, Artist] = {}
     for panes, (process, by_observable) in zip(grid, rows.items(), strict=True):
         for axes, group in zip(panes, by_observable.values(), strict=False):
             _label_x(axes, group[0])
@@ -106,7 +108,8 @@ def draw_check(comparisons: Sequence[Comparison], notes: Sequence[str]) -> Figur
                     1 - (group[0].tolerance or 0), 1 + (group[0].tolerance or 0), color="0.88", zorder=0
                 )
             axes.set_ylim(look.y_range)
-            handles |= dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+            artists, labels = axes.get_legend_handles_labels()
+            handles.update(zip(labels, artists, strict=True))
         panes[0].set_title(PROCESS_NAMES[process], loc="left", fontsize="medium")
     for axes in grid[:, 0] if columns > 1 else grid[0]:
         axes.set_ylabel(look.y_label, loc="center")

@@ -30,7 +30,8 @@ def ring_state(flavours: Sequence[int], momenta: NDArray[np.float64], ring: Sequ
     state.singlet_size = len(flavours) - state.slots
     for index, (flavour, p) in enumerate(zip(flavours, momenta, strict=True)):
         particle = state.partons[index] if index < state.slots else state.singlet[index - state.slots]
-        particle.flavour, particle.e, particle.x, particle.y, particle.z = flavour, *p
+        particle.flavour = flavour
+        particle.e, particle.x, particle.y, particle.z = p
     for left, right in zip(ring, np.roll(ring, -1), strict=True):
         state.partons[left].next, state.partons[right].previous = right, left
     return state
