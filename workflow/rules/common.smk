@@ -18,7 +18,7 @@ from mess.study.restart import release_stale_locks
 
 ROOT = Path(workflow.basedir)
 LOCAL_CONFIG = Path("config/config.yaml")
-ENVIRONMENT = "mess"  # of environment.yml; only `--sdm conda` activates it
+ENVIRONMENT = str(ROOT / "workflow" / "envs" / "tools.yaml")
 
 # Away from the checkout, a config in the working folder changes the packaged one.
 if LOCAL_CONFIG.is_file() and not LOCAL_CONFIG.samefile(ROOT / LOCAL_CONFIG):
