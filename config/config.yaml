@@ -89,8 +89,8 @@ agreement:
   closure: {samples: [ee, z, wm], events: 4e5}
   closure_all: {samples: [ee, z, wm], events: 1e5}
   limits: {samples: [ee, z]}
-  amplitudes: {samples: [ee, z], events: 3000}
+  amplitudes: {samples: [ee, z], events: 6000}
   dglap: {samples: z, events: 4e5}
   spectra: {samples: [ee, z, wm, wp], events: 8000}
-  weights: {samples: [ee, wp, z9, wm9], events: 2000}
+  weights: {samples: [ee, wp, z9, wm9], events: 15000}
   departures: {samples: [ee, z], events: 5e4}

@@ -54,6 +54,7 @@ def _amplitudes(options: argparse.Namespace, settings: MergeSettings) -> Result:
 
 def _dglap(options: argparse.Namespace, settings: MergeSettings) -> Result:
     note = f"{options.events:,} branchings a leg of Z + a {dglap.JET_PT:g} GeV jet at 14 TeV, {settings.pdf}."
+    note += " The points at 0 are straight lines through the others."
     return dglap.dglap(Merger(settings, LHC), options.events), note
 
 
@@ -62,9 +63,10 @@ def _on_samples(
 ) -> Callable[[argparse.Namespace, MergeSettings], Result]:
     def run_check(options: argparse.Namespace, settings: MergeSettings) -> Result:
         samples = _samples(options)
+        repeats = f", each showered {settings.repeat} times" if settings.repeat > 1 else ""
         note = (
-            f"{samples[0].process}: up to {options.events:,} tree-level events a multiplicity, each showered "
-            f"{settings.repeat} time(s); {settings.merging_scale:g} GeV, {settings.start_scale} start."
+            f"{samples[0].process}: up to {options.events:,} tree-level events a multiplicity{repeats}, "
+            f"{settings.merging_scale:g} GeV, {settings.start_scale} start."
         )
         return check(settings, samples), note
 

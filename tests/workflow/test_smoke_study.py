@@ -2,6 +2,10 @@
 
 import csv
 import json
+import os
+import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -81,6 +85,18 @@ def test_chunks_and_threads_change_no_number(folder, tmp_path):
             np.testing.assert_allclose(
                 chunked[path].moments, histogram.moments, rtol=1e-9, atol=1e-12 * scale
             )
+
+
+def test_a_killed_study_ends_with_the_same_numbers(folder, tmp_path):
+    result = "results/merged/ee/tms20_n2/total.yoda"
+    command = [sys.executable, "-m", "mess", "study", result, *SMOKE]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True) as run:
+        next(line for line in run.stderr if line.startswith(b"localrule merge"))
+        os.killpg(run.pid, signal.SIGKILL)
+    assert not (tmp_path / result).exists()
+    # A job that was killed just as it finished is forced like this.
+    study(tmp_path, result, *SMOKE, "--forcerun", "compile")
+    assert (tmp_path / result).read_bytes() == (folder / result).read_bytes()
 
 
 def test_the_report_has_captions_and_provenance(folder):

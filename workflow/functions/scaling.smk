@@ -115,8 +115,7 @@ def massif_minutes(wildcards):
 
 def timing_records(wildcards):
     return [
-        ancient(f"results/scaling/{samples.name}/timing.json")
-        for samples in measured_sets(SCALING.get("samples", []))
+        f"results/scaling/{samples.name}/timing.json" for samples in measured_sets(SCALING.get("samples", []))
     ]
 
 

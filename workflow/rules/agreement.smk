@@ -39,9 +39,6 @@ use rule provenance as agreement_provenance with:
         version=__version__,
 
 
-ruleorder: agreement_provenance > provenance
-
-
 rule check_figure:
     input:
         results=lambda wildcards: check_results(wildcards.check),

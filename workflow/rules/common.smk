@@ -59,7 +59,7 @@ onstart:
 
 
 wildcard_constraints:
-    samples="[^/]+",
+    samples="|".join(map(re.escape, SETS)) or "(?!)",
     run="[^/]+",
     jets=r"\d+",
 
@@ -82,8 +82,11 @@ def options(**values):
 
 
 def compiled(*parts):
-    """Inputs that make a job wait for its kernels. Compiling them again reruns no job."""
-    return [ancient(f"results/compiled/{part}.done") for part in parts]
+    """Inputs that make a job wait for its kernels.
+
+    Not `ancient`: when the job behind such an input reruns, Snakemake skips all after it and reports success.
+    """
+    return [f"results/compiled/{part}.done" for part in parts]
 
 
 def set_priority(step=0):

@@ -40,7 +40,6 @@ rule plot:
     log:
         "results/logs/plot/{samples}/{panel}.log",
     wildcard_constraints:
-        samples="|".join(map(re.escape, SETS)),
         panel=f"({'|'.join(Kind)})_[^/]+",
     priority: set_priority(4)
     localrule: True

@@ -18,6 +18,7 @@ from mess.study.agreement.spectra import BLOCKS, Spectra, Spectrometer
 
 DEFINITIONS = (ScaleDefinition.PT, ScaleDefinition.KT)
 _CENTRAL_RAPIDITY = 2.5
+_PLAIN_REPEAT = 6  # All variants share the plain shower, so its noise would move them all together.
 
 
 def _central(born: HardSample) -> EventBatch:
@@ -45,7 +46,8 @@ def closure(
     beams, most, central = born.header.beams, base.max_jets, _central(born)
     blocks = [_block(central, block, max(events // BLOCKS, 1)) for block in range(BLOCKS)]
     spectrometer, seeds = Spectrometer(born.process, beams.sqrt_s), itertools.count(base.seed)
-    plain, shower = spectrometer.empty(), Merger(replace(base, max_jets=0, seed=next(seeds)), beams)
+    plain = spectrometer.empty()
+    shower = Merger(replace(base, max_jets=0, repeat=_PLAIN_REPEAT, seed=next(seeds)), beams)
     for block, batch in enumerate(blocks):
         spectrometer.fill(plain, block, shower.merge(batch).events)
     comparisons = []

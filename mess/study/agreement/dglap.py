@@ -1,6 +1,7 @@
 """Backward evolution against DGLAP: the rates at which an incoming parton changes flavour."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from mess.study.agreement.states import boson_and_jet, offered_branchings, ring_
 
 JET_PT = 1000.0  # GeV, so that t << S
 PT_EDGES = np.geomspace(10.0, 40.0, 5)
-TOLERANCE = 0.02  # for what is left of order t / S, with its logarithms
+TOLERANCE = 0.01  # for the curvature that a straight line to pT = 0 misses
 
 # The leg in slot 0: crossed flavours of (incoming, incoming, jet, boson), and the ring.
 _LEGS = {
@@ -47,6 +48,16 @@ def dglap_rate(merger: Merger, flavour: int, x: float, low_t: float, high_t: flo
     return float((coupling / (2 * math.pi) * t_weights) @ (parents / here) @ (kernel * z * z_weights))
 
 
+def _extrapolated(pt: Array, ratio: Array, error: Array) -> dict[str, Any]:
+    """The points, and as the last their straight line at pT = 0: the sectors leave terms of order pT / √S."""
+    (_, limit), covariance = np.polyfit(pt, ratio, 1, w=1 / error, cov="unscaled")
+    return {
+        "x": [*pt.tolist(), 0.0],
+        "ratio": [*ratio.tolist(), float(limit)],
+        "error": [*error.tolist(), math.sqrt(covariance[1, 1])],
+    }
+
+
 def dglap(merger: Merger, branchings: int) -> list[Comparison]:
     """About so many branchings a leg, from a merger for 14 TeV. Its emissions are turned off, for speed."""
     merger.model.strength[[Kind.EMISSION, Kind.SPLITTING]] = 0
@@ -59,16 +70,11 @@ def dglap(merger: Merger, branchings: int) -> list[Comparison]:
         passes = math.ceil(branchings / rates.sum())
         offers = offered_branchings(merger, ring_state(flavours, momenta, ring), edges[-1], edges[0], passes)
         counts = np.histogram(offers["t"][offers["leg"] == 0], edges)[0]
+        expected = passes * rates
+        points = _extrapolated(np.sqrt(PT_EDGES[:-1] * PT_EDGES[1:]), counts / expected, expected**-0.5)
         comparisons.append(
             Comparison(
-                check="DGLAP",
-                process="z",
-                variant=name,
-                observable="pT",
-                x=np.sqrt(PT_EDGES[:-1] * PT_EDGES[1:]).tolist(),
-                ratio=(counts / (passes * rates)).tolist(),
-                error=(1 / np.sqrt(passes * rates)).tolist(),
-                tolerance=TOLERANCE,
+                check="DGLAP", process="z", variant=name, observable="pT", tolerance=TOLERANCE, **points
             )
         )
     return comparisons
