@@ -36,7 +36,8 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 
 test: lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+	printf '%s\n' merge 'generate grow analysis' | xargs -L 1 -P 2 $(BIN)/mess compile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lock: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet uv
