@@ -20,3 +20,8 @@ def test_a_wheel_brings_the_study_and_runs_it_in_an_empty_folder(tmp_path):
     done = study(empty, "validation", "--dry-run", env=os.environ | {"PYTHONPATH": str(site)})
     assert f"{site}/mess/study/figures/mess.mplstyle" in done.stdout
     assert f"{site}/mess/_study/profiles/default" in done.stderr
+
+
+def test_the_slurm_profile_plans_the_study_with_no_count_of_cores(tmp_path):
+    done = study(tmp_path, "scaling", "--profile", "slurm", "--configfile", "smoke", "--dry-run")
+    assert "slurm_extra=--exclusive" in done.stdout

@@ -16,7 +16,7 @@ rule timing:
     priority: 5
     conda:
         ENVIRONMENT
-    threads: workflow.cores if workflow.local_exec else 1
+    threads: workflow.resource_settings.cores or 1
     resources:
         mem_mb=3000,
         runtime=timing_minutes,
