@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import gc
 import importlib
 import os
 import signal
@@ -47,11 +48,19 @@ def _terminate(number: int, _: object) -> NoReturn:
     sys.exit(128 + number)  # Unwinds, so that scratch files are removed.
 
 
+def _skip_numba_extensions() -> None:
+    """Numba would import every installed one, such as Awkward's, and no kernel uses them."""
+    if extensions := sys.modules.get("numba.core.entrypoints"):
+        vars(extensions)["_already_initialized"] = True
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     # No matrix here is large, and idle BLAS threads would spin on the cores of other jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Start-up makes many objects, and little garbage.
     options = _parser(arguments[0] if arguments else None).parse_args(arguments)
+    _skip_numba_extensions()
     previous_handler = signal.signal(signal.SIGTERM, _terminate)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
