@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mess.cli._options import count
+from mess.events.batch import join_batches, take_events
 from mess.events.files import open_sample, write_sample
-from mess.events.sample import join_batches, take_events
 
 GENERATED = 5000  # for each multiplicity; the file draws from them again and again
 VINCIA_EVENTS = 2000

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mess.jit import inline_kernel
 
 
@@ -11,6 +14,16 @@ class Vector(NamedTuple):
     x: float
     y: float
     z: float
+
+
+@inline_kernel
+def load(rows: NDArray[np.float64], index: int) -> Vector:
+    return Vector(rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3])
+
+
+@inline_kernel
+def store(rows: NDArray[np.float64], index: int, p: Vector) -> None:
+    rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3] = p
 
 
 @inline_kernel

@@ -7,22 +7,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from mess.analysis.objects import Floats
-from mess.jit import inline_kernel
-from mess.vectors import Vector
 
 MASS_ROUNDING = 1e-13
 
 Method = TypeVar("Method", bound=Callable[..., Any])
-
-
-@inline_kernel
-def load(rows: Floats, index: int) -> Vector:
-    return Vector(rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3])
-
-
-@inline_kernel
-def store(rows: Floats, index: int, p: Vector) -> None:
-    rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3] = p
 
 
 def shared(method: Method) -> Method:

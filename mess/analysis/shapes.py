@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.analysis.momenta import load, store
 from mess.analysis.objects import Floats
 from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, combine, scale
+from mess.vectors import Vector, add, combine, load, scale, store
 
 AXIS_TOLERANCE = 1e-5
 MAX_ITERATIONS = 100

@@ -1,5 +1,6 @@
 """The columnar event batch, and what a file says about all its events."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 NO_POPULATION = -1
+PARTICLE_FIELDS = ("pdg", "status", "colour", "anticolour", "momentum")
 
 # The most coloured partons that a hard event may have, incoming ones included.
 MAX_HARD_PARTONS = 24
@@ -53,24 +55,7 @@ class EventBatch(NamedTuple):
 
     def select(self, chosen: NDArray[np.bool_]) -> "EventBatch":
         """The events for which `chosen` is true."""
-        if chosen.all():
-            return self
-        counts = np.diff(self.offsets)
-        rows = np.repeat(chosen, counts)
-        return EventBatch(
-            offsets=np.concatenate(([0], np.cumsum(counts[chosen]))),
-            pdg=self.pdg[rows],
-            status=self.status[rows],
-            colour=self.colour[rows],
-            anticolour=self.anticolour[rows],
-            momentum=self.momentum[rows],
-            number=self.number[chosen],
-            weight=self.weight[chosen],
-            trials=self.trials[chosen],
-            scale=self.scale[chosen],
-            alpha_s=self.alpha_s[chosen],
-            population=self.population[chosen],
-        )
+        return self if chosen.all() else take_events(self, np.flatnonzero(chosen))
 
 
 def blank_batch(size: int, rows: int) -> EventBatch:
@@ -89,6 +74,31 @@ def blank_batch(size: int, rows: int) -> EventBatch:
         alpha_s=np.zeros(size),
         population=np.full(size, NO_POPULATION, np.int32),
     )
+
+
+def with_more_rows(batch: EventBatch, least: int = 0) -> EventBatch:
+    """A batch that a kernel has filled, with room for as many particles again and `least` more."""
+    larger = blank_batch(0, 2 * len(batch.pdg) + least)
+    for name in PARTICLE_FIELDS:
+        getattr(larger, name)[: len(batch.pdg)] = getattr(batch, name)
+    return batch._replace(**{name: getattr(larger, name) for name in PARTICLE_FIELDS})
+
+
+def take_events(batch: EventBatch, events: NDArray[np.int64]) -> EventBatch:
+    """The events at these places, which may repeat."""
+    counts = np.diff(batch.offsets)[events]
+    offsets = np.concatenate(([0], np.cumsum(counts)))
+    rows = np.repeat(batch.offsets[events] - offsets[:-1], counts) + np.arange(offsets[-1])
+    columns = {
+        name: array[rows if name in PARTICLE_FIELDS else events] for name, array in batch._asdict().items()
+    }
+    return EventBatch(**(columns | {"offsets": offsets}))
+
+
+def join_batches(batches: Sequence[EventBatch]) -> EventBatch:
+    counts = np.concatenate([np.diff(batch.offsets) for batch in batches])
+    joined = EventBatch(*map(np.concatenate, zip(*batches, strict=True)))
+    return joined._replace(offsets=np.concatenate(([0], np.cumsum(counts))))
 
 
 class Beams(NamedTuple):

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.errors import event_error
-from mess.events.batch import MAX_HARD_PARTONS, EventBatch, Header, Status, blank_batch
+from mess.events.batch import MAX_HARD_PARTONS, PARTICLE_FIELDS, EventBatch, Header, Status, blank_batch
 from mess.events.canonical import Born, Fault, make_canonical
 from mess.events.particles import PROTON, particle_name
 from mess.events.process import Process
-from mess.events.sample import PARTICLE_FIELDS
 
 _PROCESSES = {
     Born.EE: Process.EE,

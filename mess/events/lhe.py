@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mess.errors import InputError, event_error
-from mess.events.batch import EventBatch, blank_batch
+from mess.events.batch import EventBatch, blank_batch, with_more_rows
 from mess.events.lhe_header import read_preamble
 from mess.events.lhe_parser import Stop, parse_events
-from mess.events.sample import MAX_PARTICLES, PARTICLE_FIELDS, Sample
+from mess.events.sample import MAX_PARTICLES, Sample
 from mess.events.streams import read_blocks
 from mess.events.text import as_text
 
@@ -61,7 +61,7 @@ class _Reader:
             if stop == Stop.TEXT_USED_UP:
                 self._extend_text(self.events + count)
             elif stop == Stop.NO_ROOM_FOR_PARTICLES:
-                batch = _with_more_room(batch)
+                batch = with_more_rows(batch, MAX_PARTICLES)
             elif stop == Stop.FILE_END:
                 self._finish()
             elif stop != Stop.BATCH_FULL:
@@ -89,10 +89,3 @@ class _Reader:
             if b"</event>" in block:
                 raise InputError(f"{self.path}: events follow </LesHouchesEvents>: give joined files apart")
         self.finished = True
-
-
-def _with_more_room(batch: EventBatch) -> EventBatch:
-    larger = blank_batch(0, 2 * len(batch.pdg) + MAX_PARTICLES)
-    for name in PARTICLE_FIELDS:
-        getattr(larger, name)[: len(batch.pdg)] = getattr(batch, name)
-    return batch._replace(**{name: getattr(larger, name) for name in PARTICLE_FIELDS})

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mess.events.particles import MUON, TAU, W_BOSON, Z_BOSON, is_parton
 from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, boost_from_rest, boost_to_rest, dot, massless, scale
+from mess.vectors import Vector, add, boost_from_rest, boost_to_rest, dot, load, massless, scale, store
 
 Momenta = NDArray[np.float64]
 
@@ -18,16 +18,6 @@ Momenta = NDArray[np.float64]
 RELATIVE_ROUNDING = 2e-4
 ABSOLUTE_ROUNDING = 5e-3  # GeV
 HEAVIEST_QUARK = 6.0  # GeV
-
-
-@inline_kernel
-def _get(momentum: Momenta, row: int) -> Vector:
-    return Vector(momentum[row, 0], momentum[row, 1], momentum[row, 2], momentum[row, 3])
-
-
-@inline_kernel
-def _put(momentum: Momenta, row: int, p: Vector) -> None:
-    momentum[row, 0], momentum[row, 1], momentum[row, 2], momentum[row, 3] = p.e, p.x, p.y, p.z
 
 
 @inline_kernel
@@ -53,7 +43,7 @@ def is_on_shell(pdg: NDArray[np.int32], momentum: Momenta) -> bool:
     """All but a boson are light, and the incoming particles follow the beams."""
     good = True
     for row in range(len(momentum)):
-        p = _get(momentum, row)
+        p = load(momentum, row)
         slack = RELATIVE_ROUNDING * p.e + ABSOLUTE_ROUNDING
         mass2, slack2 = dot(p, p), 4 * p.e * slack
         good &= p.e > 0 and mass2 >= -slack2
@@ -64,8 +54,8 @@ def is_on_shell(pdg: NDArray[np.int32], momentum: Momenta) -> bool:
 
 @inline_kernel
 def _set_incoming(momentum: Momenta, forward: float, backward: float) -> None:
-    _put(momentum, 0, Vector(forward, 0.0, 0.0, forward))
-    _put(momentum, 1, Vector(backward, 0.0, 0.0, -backward))
+    store(momentum, 0, Vector(forward, 0.0, 0.0, forward))
+    store(momentum, 1, Vector(backward, 0.0, 0.0, -backward))
 
 
 @kernel
@@ -78,12 +68,12 @@ def repair_collision(pdg: NDArray[np.int32], momentum: Momenta) -> None:
         singlet_energy += 0.0 if is_parton(pdg[row]) else momentum[row, 0]
     forward = backward = 0.0
     for row in range(2, len(momentum)):
-        p, code = _get(momentum, row), pdg[row]
+        p, code = load(momentum, row), pdg[row]
         share = 0.0 if is_parton(code) else p.e / singlet_energy
         mass2 = max(dot(p, p), 0.0) if _is_boson(code) or abs(code) == MUON or abs(code) == TAU else 0.0
         x, y = p.x - share * excess_x, p.y - share * excess_y
         energy = math.sqrt(x * x + y * y + p.z * p.z + mass2)
-        _put(momentum, row, Vector(energy, x, y, p.z))
+        store(momentum, row, Vector(energy, x, y, p.z))
         forward += (energy + p.z) / 2
         backward += (energy - p.z) / 2
     _set_incoming(momentum, forward, backward)
@@ -93,11 +83,11 @@ def repair_collision(pdg: NDArray[np.int32], momentum: Momenta) -> None:
 def repair_annihilation(momentum: Momenta) -> None:
     """The beams keep their energies. The massless partons are boosted and scaled to match them."""
     _set_incoming(momentum, momentum[0, 0], momentum[1, 0])
-    beams, partons = add(_get(momentum, 0), _get(momentum, 1)), Vector(0.0, 0.0, 0.0, 0.0)
+    beams, partons = add(load(momentum, 0), load(momentum, 1)), Vector(0.0, 0.0, 0.0, 0.0)
     for row in range(2, len(momentum)):
-        _put(momentum, row, massless(_get(momentum, row)))
-        partons = add(partons, _get(momentum, row))
+        store(momentum, row, massless(load(momentum, row)))
+        partons = add(partons, load(momentum, row))
     sqrt_s, mass = np.sqrt(dot(beams, beams)), np.sqrt(dot(partons, partons))
     for row in range(2, len(momentum)):
-        at_rest = scale(sqrt_s / mass, boost_to_rest(_get(momentum, row), partons, mass))
-        _put(momentum, row, massless(boost_from_rest(at_rest, beams, sqrt_s)))
+        at_rest = scale(sqrt_s / mass, boost_to_rest(load(momentum, row), partons, mass))
+        store(momentum, row, massless(boost_from_rest(at_rest, beams, sqrt_s)))

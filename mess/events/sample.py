@@ -4,12 +4,11 @@ import dataclasses
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mess.errors import InputError
 from mess.events.batch import EventBatch, GenerationCut, Header
@@ -19,7 +18,6 @@ FORMAT_VERSION = 1
 # The most particle lines in an event, intermediate ones included.
 MAX_PARTICLES = 1000
 
-PARTICLE_FIELDS = ("pdg", "status", "colour", "anticolour", "momentum")
 
 _EVENTS_PROBED = 256
 
@@ -103,20 +101,3 @@ def check_header(header: Header, path: Path) -> Header:
     if not math.isfinite(header.cross_section + header.cross_section_error):
         raise InputError(f"{path}: the cross section or its error is not finite")
     return header
-
-
-def take_events(batch: EventBatch, events: NDArray[np.int64]) -> EventBatch:
-    """The events at these places, which may repeat."""
-    counts = np.diff(batch.offsets)[events]
-    offsets = np.concatenate(([0], np.cumsum(counts)))
-    rows = np.repeat(batch.offsets[events] - offsets[:-1], counts) + np.arange(offsets[-1])
-    columns = {
-        name: array[rows if name in PARTICLE_FIELDS else events] for name, array in batch._asdict().items()
-    }
-    return EventBatch(**(columns | {"offsets": offsets}))
-
-
-def join_batches(batches: Sequence[EventBatch]) -> EventBatch:
-    counts = np.concatenate([np.diff(batch.offsets) for batch in batches])
-    joined = EventBatch(*map(np.concatenate, zip(*batches, strict=True)))
-    return joined._replace(offsets=np.concatenate(([0], np.cumsum(counts))))

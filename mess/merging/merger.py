@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.errors import InputError
-from mess.events.batch import Beams, EventBatch, blank_batch
+from mess.events.batch import Beams, EventBatch, blank_batch, with_more_rows
 from mess.jit import Record, new_record
 from mess.merging.algorithm import MAX_EVENT_ROWS, WORKSPACE, cluster_batch, merge_batch
 from mess.merging.report import History, describe_history
@@ -30,11 +30,6 @@ def _check_quark_pairs(events: EventBatch) -> None:
         if quarks.max() > 2 * MAX_QUARK_PAIRS:
             number = events.number[quarks.argmax()]
             raise InputError(f"event {number + 1}: more than {MAX_QUARK_PAIRS} quark pairs")
-
-
-def _with_more_rows(events: EventBatch) -> EventBatch:
-    columns = ("pdg", "status", "colour", "anticolour", "momentum")
-    return events._replace(**{name: np.concatenate([getattr(events, name)] * 2) for name in columns})
 
 
 class Merger:
@@ -73,7 +68,7 @@ class Merger:
         setup = (self.model, self.trial_model, self.pdf, self.scales)
         merge_batch(work, *setup, events, factor, outcome, showered)
         while work.showers_done < factor.size:
-            showered = _with_more_rows(showered)
+            showered = with_more_rows(showered)
             merge_batch(work, *setup, events, factor, outcome, showered)
         kept = outcome == Outcome.KEPT
         hard = np.nonzero(kept)[0]

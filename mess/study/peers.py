@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.events.batch import EventBatch, Header, Status
+from mess.events.batch import EventBatch, Header, Status, take_events
 from mess.events.files import write_sample
 from mess.events.particles import W_BOSON, Z_BOSON
 from mess.events.process import Process
-from mess.events.sample import take_events
 from mess.merging.result import MergedBatch, Outcome
 from mess.merging.settings import MergeSettings, StartScale
 from mess.study.peer_settings import HardProcess, Peer, check_settings, peer_seed, peer_settings

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from mess.errors import InputError
-from mess.events.batch import Status
+from mess.events.batch import Status, join_batches, take_events
 from mess.events.checks import prepare
 from mess.events.process import Process
-from mess.events.sample import join_batches, take_events
 from tests.support.lhe_files import (
     EE_HEADER,
     HEADER,

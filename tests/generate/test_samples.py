@@ -10,9 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mess.events.batch import Status
+from mess.events.batch import Status, join_batches
 from mess.events.process import Process
-from mess.events.sample import join_batches
 from mess.generate.importance import Integrator, unweighted_sample
 from mess.generate.populations import population_samples
 from mess.generate.settings import GenerateSettings

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from mess.errors import InputError
-from mess.events.batch import Status
+from mess.events.batch import Status, join_batches
 from mess.events.checks import prepare
 from mess.events.process import Process
-from mess.events.sample import join_batches
 from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings
 from mess.qcd.sets import DEFAULT_PDF, find_grid

@@ -8,7 +8,7 @@ import pytest
 
 from mess.cli.main import main
 from mess.errors import InputError
-from mess.events.sample import join_batches
+from mess.events.batch import join_batches
 from mess.study.scaling.massif import after_start_up, read_profile
 from mess.study.scaling.profiled import END_MARK_BYTES
 from mess.study.scaling.records import MIB, Mean, allocation_curve, growth_exponent, read_measurements

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from mess.events.batch import Header
+from mess.events.batch import Header, join_batches
 from mess.events.checks import prepare
 from mess.events.files import open_sample
-from mess.events.sample import join_batches
 from tests.support.toy_events import ELECTRONS, PROTONS, batch_of, boson_event
 
 HEADER = Header(PROTONS, 120.0, 3.0, weight_strategy=3)

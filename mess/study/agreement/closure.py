@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mess.events.batch import Beams, EventBatch
-from mess.events.sample import take_events
+from mess.events.batch import Beams, EventBatch, take_events
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings, ScaleDefinition
 from mess.study.agreement.antenna_samples import antenna_sample

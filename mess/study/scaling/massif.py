@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mess.errors import InputError
-from mess.events.batch import EventBatch
-from mess.events.sample import join_batches
+from mess.events.batch import EventBatch, join_batches
 from mess.merging.settings import MergeSettings
 from mess.output import write_json
 from mess.study.peer_settings import Peer, check_settings, peer_seed, peer_settings

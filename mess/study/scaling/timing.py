@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from mess.events.batch import EventBatch
+from mess.events.batch import EventBatch, join_batches, take_events
 from mess.events.checks import prepare
 from mess.events.files import open_sample
-from mess.events.sample import join_batches, take_events
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings
 from mess.study.peer_settings import Peer, check_settings, peer_seed, peer_settings

@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 
 from mess import __version__
 from mess.errors import InputError
-from mess.events.batch import EventBatch, Header
+from mess.events.batch import EventBatch, Header, join_batches, take_events
 from mess.events.particles import BOTTOM, GLUON
 from mess.events.process import Process
-from mess.events.sample import join_batches, take_events
 from mess.merging.settings import MergeSettings
 from mess.study.inputs import joint_process, open_inputs
 from mess.study.peer_settings import HardProcess
