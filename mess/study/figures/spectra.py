@@ -148,7 +148,7 @@ class Spectra:
         if self.parts:
             ratio_label, ratio_range = "ratio to merged", (0.0, 1.5)
         elif self.peers or self.band:
-            ratio_label, ratio_range = "ratio to MESS", (0.0, 2.5)
+            ratio_label, ratio_range = "ratio to MESS", (0.0, 3.0)
         else:
             ratio_label, ratio_range = f"ratio to {_merging_scale(self.central):g} GeV", (0.6, 1.4)
         panel = draw_panel(
