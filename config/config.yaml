@@ -86,7 +86,7 @@ scaling:
 
 # Checks of the physics, on sets named above.
 agreement:
-  closure: {samples: [ee, z, wm], events: 4e5}
+  closure: {samples: [ee, z, wm], events: 6e5}
   closure_all: {samples: [ee, z, wm], events: 1e5}
   limits: {samples: [ee, z]}
   amplitudes: {samples: [ee, z], events: 6000}

@@ -54,7 +54,7 @@ def _amplitudes(options: argparse.Namespace, settings: MergeSettings) -> Result:
 
 def _dglap(options: argparse.Namespace, settings: MergeSettings) -> Result:
     note = f"{options.events:,} branchings a leg of Z + a {dglap.JET_PT:g} GeV jet at 14 TeV, {settings.pdf}."
-    note += " The points at 0 are straight lines through the others."
+    note += " The points at 0 are linear extrapolations."
     return dglap.dglap(Merger(settings, LHC), options.events), note
 
 

@@ -19,9 +19,12 @@ from tests.support.hard import CUT, hard_sample, merger_for
 GLUONS = MergeSettings(merging_scale=5, max_jets=3, gluons_only=True)
 
 
-@pytest.mark.parametrize(("process", "definition"), [("ee", "kt"), ("z", "pt"), ("wm", "kt")])
-def test_the_merging_closes_on_the_shower(process, definition):
-    comparisons = closure(hard_sample(process, 0), GLUONS, [8.0], 30_000, [definition])
+@pytest.mark.parametrize(
+    ("process", "definition", "events"), [("ee", "kt", 90_000), ("z", "pt", 30_000), ("wm", "kt", 30_000)]
+)
+def test_the_merging_closes_on_the_shower(process, definition, events):
+    """The weights of three emissions in e+e- have a long tail, which fewer events would miss."""
+    comparisons = closure(hard_sample(process, 0), GLUONS, [8.0], events, [definition])
     assert not failures(comparisons)
     assert np.square(np.concatenate([comparison.pulls() for comparison in comparisons])).mean() < 2
 

@@ -66,7 +66,7 @@ def _draw(axes: Axes, comparison: Comparison, place: float, style: dict[str, Any
         if axes.get_xscale() == "log":
             x = x * 1.4**place
         else:
-            x = x + place * (0.5 * np.diff(x).min() if len(x) > 1 else 1.0)
+            x = x + place * (0.5 * np.diff(np.sort(x)).min() if len(x) > 1 else 1.0)
         line = "-" if comparison.check == "departures" else ""
         axes.errorbar(
             x, y, comparison.error, fmt=f"o{line}", markersize=2.5, linewidth=0.8, capsize=0, **style
