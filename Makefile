@@ -34,6 +34,7 @@ lint: $(INSTALLED)
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 test: lint
 	printf '%s\n' merge 'generate grow analysis' | xargs -L 1 -P 2 $(BIN)/mess compile

@@ -18,8 +18,8 @@ from mess.events.batch import EventBatch, Status
 from mess.events.process import Process
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings
-from mess.study.inputs import InputFile
-from mess.study.merge_run import SHOWERS_PER_BATCH
+from mess.run.inputs import InputFile
+from mess.run.pipeline import SHOWERS_PER_BATCH
 
 REPEATS = 7
 RADIUS = 0.6

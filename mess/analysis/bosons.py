@@ -10,8 +10,8 @@ from mess.analysis.leptons import Lepton
 from mess.analysis.momenta import Momenta
 from mess.analysis.objects import Floats
 from mess.events.batch import EventBatch, Status
-from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, dot, load, massless, scale, store
+from mess.kernels.jit import inline_kernel, kernel
+from mess.kernels.vectors import Vector, add, dot, load, massless, scale, store
 
 PHOTON, Z_BOSON, W_BOSON = 22, 23, 24
 # What leaves no trace: neutrinos, neutral bosons, and the usual dark-matter candidates.

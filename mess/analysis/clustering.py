@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.analysis.objects import Floats
-from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, load, store
+from mess.kernels.jit import inline_kernel, kernel
+from mess.kernels.vectors import Vector, add, load, store
 
 # An index takes the last bits of a distance, so distances that differ by less than 1e-11 count as equal.
 INDEX_BITS = BEAM = 0xFFFF

@@ -9,9 +9,9 @@ from mess.analysis.histograms import Tally
 from mess.analysis.leptons import Lepton, lightest_lepton
 from mess.analysis.objects import Objects
 from mess.analysis.runner import Part, load_analyses
-from mess.errors import InputError, InputWarning
 from mess.events.hepmc_reader import HepmcBatch, Origin, read_hepmc
 from mess.events.process import Process
+from mess.kernels.errors import InputError, InputWarning
 
 
 def _check_beams(path: Path, first: HepmcBatch, process: Process) -> None:

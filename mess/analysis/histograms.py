@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mess.analysis.objects import Floats, Moment, scaled_moments
 from mess.events.batch import NO_POPULATION, EventBatch
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ import numpy as np
 from mess.analysis.histograms import Axis, Histograms
 from mess.analysis.objects import Histo1D, Objects
 from mess.analysis.projections import Events
-from mess.errors import InputError
 from mess.events.process import Process
-from mess.paths import study_root
+from mess.kernels.errors import InputError
+from mess.kernels.paths import study_root
 
 # On each object that `normalise` made: the analysis that makes it again when files are added.
 DERIVED_BY = "DerivedBy"

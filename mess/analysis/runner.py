@@ -12,9 +12,9 @@ from mess.analysis.leptons import Lepton
 from mess.analysis.loading import Analysis, analysis_files
 from mess.analysis.objects import EVENT_COUNT, Counter, Histo1D, Moment, Objects, set_cross_section
 from mess.analysis.projections import Events
-from mess.errors import InputError
 from mess.events.batch import EventBatch
 from mess.events.process import Process
+from mess.kernels.errors import InputError
 
 # Every event falls into its one bin.
 _ALL_EVENTS = Booking(linear(1, 0, 1), first_row=0)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.analysis.objects import Floats
-from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, combine, load, scale, store
+from mess.kernels.jit import inline_kernel, kernel
+from mess.kernels.vectors import Vector, add, combine, load, scale, store
 
 AXIS_TOLERANCE = 1e-5
 MAX_ITERATIONS = 100

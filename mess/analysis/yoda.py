@@ -12,8 +12,8 @@ import numpy as np
 
 from mess.analysis.objects import Counter, Histo1D, Moment, Objects, Opaque, Scatter1D, Scatter2D, YodaObject
 from mess.analysis.yoda_blocks import Block, parse_block
-from mess.errors import InputError
-from mess.output import atomic_path
+from mess.events.output import atomic_path
+from mess.kernels.errors import InputError
 
 NEWEST_VERSION = 3
 MAX_LINE = 1 << 24  # characters; version 3 has all edges of a histogram on one line

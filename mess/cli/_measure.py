@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from mess.checks.scaling.workload import Workload, read_workload
 from mess.cli._options import add_physics_options, merge_settings
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 from mess.merging.settings import MergeSettings
-from mess.study.scaling.workload import Workload, read_workload
 
 
 def add_workload_arguments(parser: argparse.ArgumentParser) -> None:

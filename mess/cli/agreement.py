@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from mess.checks import amplitudes, closure, dglap, vincia
+from mess.checks.comparison import Comparison, read_comparisons, write_comparisons
+from mess.checks.hard_events import HardSample, read_multiplicity
+from mess.checks.states import LHC
+from mess.checks.table import write_table
 from mess.cli._options import add_physics_options, count, merge_settings
-from mess.errors import InputError, InputWarning
+from mess.figures.agreement import draw_check
+from mess.figures.style import add_style_argument, save_figure, use_style
+from mess.kernels.errors import InputError, InputWarning
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings
-from mess.study.agreement import amplitudes, closure, dglap, vincia
-from mess.study.agreement.comparison import Comparison, read_comparisons, write_comparisons
-from mess.study.agreement.figures import draw_check
-from mess.study.agreement.hard_events import HardSample, read_multiplicity
-from mess.study.agreement.states import LHC
-from mess.study.agreement.table import write_table
-from mess.study.figures.style import add_style_argument, save_figure, use_style
 
 Result = tuple[list[Comparison], str]
 

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from mess.analysis.leptons import Lepton
-from mess.errors import InputError
 from mess.events.process import Process
+from mess.kernels.errors import InputError
 
 LEPTONS = {"e": Lepton.ELECTRON, "mu": Lepton.MUON, "tau": Lepton.TAU}
 

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mess.errors import InputError
-from mess.events.batch import Beams, EventBatch, Header, Status, blank_batch
+from mess.events.batch import Beams, EventBatch, Status, blank_batch
+from mess.events.header import Header
 from mess.events.process import Process
+from mess.kernels.errors import InputError
 
 _BEAMS = Beams((2212, 2212), (7000.0, 7000.0))
 

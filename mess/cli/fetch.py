@@ -4,8 +4,8 @@ import argparse
 import os
 from pathlib import Path
 
-from mess.errors import InputError
-from mess.paths import cache_root
+from mess.kernels.errors import InputError
+from mess.kernels.paths import cache_root
 from mess.study.fetch.samples import chosen_files, fetch_record, fetch_url
 from mess.study.fetch.transfer import Checksum, Client, readable_size
 from mess.study.fetch.zenodo import ZENODO, list_record, record_number

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
-from mess.errors import InputError
 from mess.generate.settings import CUT_DEFINITIONS, PROCESSES, GenerateSettings
+from mess.kernels.errors import InputError
 
 
 def _multiplicities(text: str) -> range:

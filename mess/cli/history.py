@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from mess.cli._options import add_physics_options, count, merge_settings
-from mess.errors import InputError
 from mess.events.checks import prepare
 from mess.events.files import open_sample
+from mess.kernels.errors import InputError
 from mess.merging.merger import Merger
 from mess.merging.report import History
 from mess.merging.result import Outcome

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from mess import __version__
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 
 BAD_INPUT = 2
 

@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
+from mess.checks.scaling.massif import Sizes, profile_engine
+from mess.checks.scaling.records import ENGINES
+from mess.checks.scaling.tables import memory_table
 from mess.cli._measure import add_workload_arguments, workload_and_settings
 from mess.cli._options import count
-from mess.output import write_json
-from mess.study.scaling.massif import Sizes, profile_engine
-from mess.study.scaling.records import ENGINES
-from mess.study.scaling.tables import memory_table
+from mess.events.output import write_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

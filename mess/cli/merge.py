@@ -9,8 +9,8 @@ from typing import TextIO
 from mess.cli._options import add_physics_options, count, merge_settings
 from mess.cli.analyse import add_analysis_arguments
 from mess.merging.settings import MergeSettings
-from mess.study.merge_run import ENGINES, MergeJob, highest_multiplicity, merge_files
-from mess.study.summary import Summary
+from mess.run.pipeline import ENGINES, MergeJob, highest_multiplicity, merge_files
+from mess.run.summary import Summary
 
 
 def _chunk(text: str) -> tuple[int, int]:

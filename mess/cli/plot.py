@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from mess.analysis.yoda import write_yoda
-from mess.study.figures.predictions import Prediction
-from mess.study.figures.spectra import Spectra
-from mess.study.figures.style import add_style_argument, save_figure, use_style
+from mess.figures.predictions import Prediction
+from mess.figures.spectra import Spectra
+from mess.figures.style import add_style_argument, save_figure, use_style
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from mess import __version__
-from mess.output import atomic_path
+from mess.events.output import atomic_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ import argparse
 import sys
 
 from mess.cli import merge
-from mess.study.rivet import merge_into_rivet
+from mess.run.rivet import merge_into_rivet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

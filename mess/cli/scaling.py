@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from mess.errors import InputError
-from mess.output import atomic_path
-from mess.study.figures.style import add_style_argument, save_figure, use_style
-from mess.study.scaling import figures
-from mess.study.scaling.records import read_measurements
-from mess.study.scaling.tables import memory_table, time_table
+from mess.checks.scaling.records import read_measurements
+from mess.checks.scaling.tables import memory_table, time_table
+from mess.events.output import atomic_path
+from mess.figures import scaling as figures
+from mess.figures.style import add_style_argument, save_figure, use_style
+from mess.kernels.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ import sys
 from itertools import pairwise
 from pathlib import Path
 
-from mess.paths import study_root
+from mess.kernels.paths import study_root
 
 _SETS_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--executor")
 

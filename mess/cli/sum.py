@@ -4,11 +4,11 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-from mess.analysis.combine import add_files, set_cross_section
 from mess.analysis.yoda import read_yoda, write_yoda
-from mess.errors import InputError
-from mess.output import atomic_path, write_json
-from mess.study.summary import add_summaries
+from mess.events.output import atomic_path, write_json
+from mess.kernels.errors import InputError
+from mess.run.combine import add_files, set_cross_section
+from mess.run.summary import add_summaries
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from mess.output import atomic_path
-from mess.study.summary import read_summary
+from mess.events.output import atomic_path
+from mess.run.summary import read_summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

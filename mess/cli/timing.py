@@ -6,12 +6,12 @@ Counts of events are those of one repeat. Give one for each multiplicity from 0;
 import argparse
 from pathlib import Path
 
+from mess.checks.scaling.tables import time_table
+from mess.checks.scaling.timing import time_engines
 from mess.cli._measure import add_workload_arguments, workload_and_settings
 from mess.cli._options import count
-from mess.output import write_json
-from mess.study.peer_settings import Peer
-from mess.study.scaling.tables import time_table
-from mess.study.scaling.timing import time_engines
+from mess.events.output import write_json
+from mess.peers.pythia_settings import Peer
 
 _PYTHIA_EVENTS = (200, 150, 100, 100, 80, 40, 15, 6, 3, 1)
 

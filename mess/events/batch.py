@@ -1,15 +1,14 @@
-"""The columnar event batch, and what a file says about all its events."""
+"""The columnar event batch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 NO_POPULATION = -1
-PARTICLE_FIELDS = ("pdg", "status", "colour", "anticolour", "momentum")
+PARTICLE_FIELDS = ("pdg", "status", "colour", "anticolour", "momentum", "mother")
 
 # The most coloured partons that a hard event may have, incoming ones included.
 MAX_HARD_PARTONS = 24
@@ -41,6 +40,12 @@ class EventBatch(NamedTuple):
     alpha_s: NDArray[np.float64]  # the coupling in the matrix element
     population: NDArray[np.int32]  # events of one population are correlated; else NO_POPULATION
 
+    # Columns that a batch may lack: they then have no rows.
+    # One row a particle: the place of its first mother within the event, from 1 as in the accord; 0 for none.
+    mother: NDArray[np.int32] = np.empty(0, np.int32)
+    subprocess: NDArray[np.int32] = np.empty(0, np.int32)  # the accord's IDPRUP
+    variations: NDArray[np.float64] = np.empty((0, 0))  # further weights: one row an event, one column a name
+
     @property
     def size(self) -> int:
         return len(self.number)
@@ -48,10 +53,10 @@ class EventBatch(NamedTuple):
     def head(self, size: int) -> "EventBatch":
         """The first events, as views."""
         rows = self.offsets[size]
-        particles = (self.pdg, self.status, self.colour, self.anticolour, self.momentum)
-        events = (self.number, self.weight, self.trials, self.scale, self.alpha_s, self.population)
-        columns: list[Any] = [*(column[:rows] for column in particles), *(column[:size] for column in events)]
-        return EventBatch(self.offsets[: size + 1], *columns)
+        columns = {
+            name: array[: rows if name in PARTICLE_FIELDS else size] for name, array in self._asdict().items()
+        }
+        return EventBatch(**(columns | {"offsets": self.offsets[: size + 1]}))
 
     def select(self, chosen: NDArray[np.bool_]) -> "EventBatch":
         """The events for which `chosen` is true."""
@@ -73,6 +78,7 @@ def blank_batch(size: int, rows: int) -> EventBatch:
         scale=np.zeros(size),
         alpha_s=np.zeros(size),
         population=np.full(size, NO_POPULATION, np.int32),
+        mother=np.zeros(rows, np.int32),
     )
 
 
@@ -80,7 +86,7 @@ def with_more_rows(batch: EventBatch, least: int = 0) -> EventBatch:
     """A batch that a kernel has filled, with room for as many particles again and `least` more."""
     larger = blank_batch(0, 2 * len(batch.pdg) + least)
     for name in PARTICLE_FIELDS:
-        getattr(larger, name)[: len(batch.pdg)] = getattr(batch, name)
+        getattr(larger, name)[: len(getattr(batch, name))] = getattr(batch, name)
     return batch._replace(**{name: getattr(larger, name) for name in PARTICLE_FIELDS})
 
 
@@ -90,14 +96,18 @@ def take_events(batch: EventBatch, events: NDArray[np.int64]) -> EventBatch:
     offsets = np.concatenate(([0], np.cumsum(counts)))
     rows = np.repeat(batch.offsets[events] - offsets[:-1], counts) + np.arange(offsets[-1])
     columns = {
-        name: array[rows if name in PARTICLE_FIELDS else events] for name, array in batch._asdict().items()
+        name: array[rows if name in PARTICLE_FIELDS else events] if len(array) else array
+        for name, array in batch._asdict().items()
     }
     return EventBatch(**(columns | {"offsets": offsets}))
 
 
 def join_batches(batches: Sequence[EventBatch]) -> EventBatch:
     counts = np.concatenate([np.diff(batch.offsets) for batch in batches])
-    joined = EventBatch(*map(np.concatenate, zip(*batches, strict=True)))
+    filled = [batch for batch in batches if batch.size] or batches[:1]
+    # A column that one batch lacks, the whole lacks.
+    columns = (parts if all(map(len, parts)) else [parts[0][:0]] for parts in zip(*filled, strict=True))
+    joined = EventBatch(*map(np.concatenate, columns))
     return joined._replace(offsets=np.concatenate(([0], np.cumsum(counts))))
 
 
@@ -110,23 +120,3 @@ class Beams(NamedTuple):
     @property
     def sqrt_s(self) -> float:
         return 2 * (self.energy[0] * self.energy[1]) ** 0.5
-
-
-class GenerationCut(NamedTuple):
-    definition: str  # "kt" (Durham in e+e-), or "cuts" for a plain cut on the jets' pT
-    value: float  # GeV
-    radius: float | None = None  # the D of a hadronic kT cut
-
-
-@dataclass(frozen=True)
-class Header:
-    beams: Beams
-    cross_section: float  # pb, as the file states it
-    cross_section_error: float
-    weight_strategy: int  # IDWTUP
-    pdf: str | None = None  # the set's name or LHAPDF number, where the file gives one
-    cut: GenerationCut | None = None
-    populations: int = 0  # how many independent populations were run; 0 for independent events
-    next_to_leading_order: bool = False
-    # What a reader of the file should know: settings, approximations.
-    notes: dict[str, str] = field(default_factory=dict)

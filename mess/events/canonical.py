@@ -19,7 +19,7 @@ from mess.events.particles import (
     is_parton,
     is_quark,
 )
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
 
 Integers = NDArray[np.int32]
 

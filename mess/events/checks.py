@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import event_error
-from mess.events.batch import MAX_HARD_PARTONS, PARTICLE_FIELDS, EventBatch, Header, Status, blank_batch
+from mess.events.batch import MAX_HARD_PARTONS, PARTICLE_FIELDS, EventBatch, Status, blank_batch
 from mess.events.canonical import Born, Fault, make_canonical
+from mess.events.header import Header
 from mess.events.particles import PROTON, particle_name
 from mess.events.process import Process
+from mess.kernels.errors import event_error
 
 _PROCESSES = {
     Born.EE: Process.EE,

@@ -6,14 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, Protocol
 
-from mess.errors import InputError
-from mess.events.batch import EventBatch, Header
+from mess.events.batch import EventBatch
+from mess.events.header import Header
 from mess.events.hepmc_writer import HepmcWriter
 from mess.events.lhe import LheSample
 from mess.events.lhe_writer import ShoweredLheWriter, write_lhe
+from mess.events.output import atomic_path
 from mess.events.sample import Sample
 from mess.events.streams import output_stream, read_blocks
-from mess.output import atomic_path
+from mess.kernels.errors import InputError
 
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 

@@ -9,10 +9,11 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError, event_error
-from mess.events.batch import NO_POPULATION, Beams, EventBatch, Header
+from mess.events.batch import NO_POPULATION, Beams, EventBatch
+from mess.events.header import Header
 from mess.events.sample import MAX_PARTICLES, Sample, check_header, with_description
 from mess.events.tables import INIT_COLUMNS, PARTICLE_COLUMNS
+from mess.kernels.errors import InputError, event_error
 
 EVENT_COLUMNS = (
     "pid",
@@ -173,6 +174,7 @@ class Hdf5Sample(Sample):
             "status": table.integers("status", np.int8),
             "colour": table.integers("color1", np.int32),
             "anticolour": table.integers("color2", np.int32),
+            "mother": table.integers("mother1", np.int32),
             "momentum": np.stack([table.reals(name) for name in ("e", "px", "py", "pz")], axis=1),
         }
         if any(len(column) != end - first for column in columns.values()):

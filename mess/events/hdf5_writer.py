@@ -7,12 +7,13 @@ import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mess.electroweak import ALPHA
-from mess.events.batch import EventBatch, Header, Status
+from mess.events.batch import EventBatch, Status
 from mess.events.hdf5 import COLUMNS, EVENT_COLUMNS
+from mess.events.header import Header
 from mess.events.particles import BOTTOM, GLUON
 from mess.events.sample import encode_description
 from mess.events.tables import init_row, particle_table
+from mess.qcd.electroweak import ALPHA
 
 _CHUNK_ROWS = 1024
 

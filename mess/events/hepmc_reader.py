@@ -11,9 +11,9 @@ import numpy as np
 import pyhepmc
 from numpy.typing import NDArray
 
-from mess.errors import InputError, event_error
 from mess.events.batch import NO_POPULATION, Beams, EventBatch, Status
 from mess.events.streams import read_blocks
+from mess.kernels.errors import InputError, event_error
 
 MAX_EVENT_BYTES = 1 << 26
 

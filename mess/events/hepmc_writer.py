@@ -20,8 +20,8 @@ from mess.events.text import (
     write_number,
     write_word,
 )
-from mess.jit import Record, inline_kernel, kernel, record_type
-from mess.vectors import Vector
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.vectors import Vector
 
 _EVENT, _PARTICLE = b"EP"
 _UNITS_AND_WEIGHT, _CROSS_SECTION = as_text(b"\nU GEV MM\nW"), as_text(b"\nA 0 GenCrossSection")

@@ -5,13 +5,13 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from mess.errors import InputError, event_error
 from mess.events.batch import EventBatch, blank_batch, with_more_rows
 from mess.events.lhe_header import read_preamble
 from mess.events.lhe_parser import Stop, parse_events
 from mess.events.sample import MAX_PARTICLES, Sample
 from mess.events.streams import read_blocks
 from mess.events.text import as_text
+from mess.kernels.errors import InputError, event_error
 
 MAX_EVENT_BYTES = 8 << 20  # and so of any line after the header
 

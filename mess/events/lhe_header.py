@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from mess.errors import InputError
-from mess.events.batch import Beams, GenerationCut, Header
+from mess.events.batch import Beams
+from mess.events.header import GenerationCut, Header
 from mess.events.sample import check_header, with_description
+from mess.kernels.errors import InputError
 
 MAX_HEADER_BYTES = 64 << 20
 

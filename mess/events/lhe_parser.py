@@ -16,7 +16,7 @@ from mess.events.text import (
     skip_blanks,
     starts_with,
 )
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
 
 _HASH, _LESS, _GREATER, _EQUALS = b"#<>="
 _EVENT, _EVENT_END, _FILE_END, _SCALES = map(
@@ -125,10 +125,10 @@ def _read_field(text: Text, at: int) -> tuple[float, int, bool]:
 
 @inline_kernel
 def _read_particle(text: Text, at: int, batch: EventBatch, row: int) -> tuple[int, bool]:
-    """Mothers, mass, lifetime and spin are not needed: generators differ most in those."""
+    """The second mother, mass, lifetime and spin are not needed: generators differ most in those."""
     batch.pdg[row], at, has_pdg = read_integer(text, at)
     status, at, has_status = read_integer(text, at)
-    _, at, has_mother = read_integer(text, at)
+    batch.mother[row], at, has_mother = read_integer(text, at)
     _, at, has_other_mother = read_integer(text, at)
     batch.colour[row], at, has_colour = read_integer(text, at)
     batch.anticolour[row], at, has_anticolour = read_integer(text, at)

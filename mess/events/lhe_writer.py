@@ -9,8 +9,8 @@ from typing import IO
 import numpy as np
 
 from mess import __version__
-from mess.electroweak import ALPHA
-from mess.events.batch import NO_POPULATION, EventBatch, Header
+from mess.events.batch import NO_POPULATION, EventBatch
+from mess.events.header import Header
 from mess.events.sample import encode_description
 from mess.events.tables import PARTICLE_COLUMNS, ParticleTable, init_row, particle_table
 from mess.events.text import (
@@ -23,7 +23,8 @@ from mess.events.text import (
     write_number,
     write_word,
 )
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
+from mess.qcd.electroweak import ALPHA
 
 _OPEN, _OPENED, _CLOSE = map(as_text, (b"<event", b">\n", b"</event>\n"))
 _TRIALS, _POPULATION = as_text(b" trials="), as_text(b" population=")

@@ -9,8 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.events.particles import MUON, TAU, W_BOSON, Z_BOSON, is_parton
-from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, boost_from_rest, boost_to_rest, dot, load, massless, scale, store
+from mess.kernels.jit import inline_kernel, kernel
+from mess.kernels.vectors import (
+    Vector,
+    add,
+    boost_from_rest,
+    boost_to_rest,
+    dot,
+    load,
+    massless,
+    scale,
+    store,
+)
 
 Momenta = NDArray[np.float64]
 

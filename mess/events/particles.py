@@ -1,6 +1,6 @@
 """What a PDG code says."""
 
-from mess.jit import inline_kernel
+from mess.kernels.jit import inline_kernel
 
 BOTTOM, ELECTRON, MUON, TAU = 5, 11, 13, 15
 GLUON, PHOTON, Z_BOSON, W_BOSON, PROTON = 21, 22, 23, 24, 2212

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mess.errors import InputError
-from mess.events.batch import EventBatch, GenerationCut, Header
+from mess.events.batch import EventBatch
+from mess.events.header import GenerationCut, Header
+from mess.kernels.errors import InputError
 
 FORMAT_VERSION = 1
 

@@ -10,8 +10,8 @@ from typing import IO, Any
 
 from isal import igzip, igzip_lib
 
-from mess.errors import InputError
-from mess.output import atomic_path
+from mess.events.output import atomic_path
+from mess.kernels.errors import InputError
 
 _GZIP_MARK = b"\x1f\x8b"
 _BLOCK_BYTES = 1 << 18  # stays in the processor's cache between decompression and parsing

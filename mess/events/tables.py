@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.events.batch import EventBatch, Header, Status
+from mess.events.batch import EventBatch, Status
+from mess.events.header import Header
 from mess.events.particles import W_BOSON, Z_BOSON, charge_thirds, is_lepton
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
 from mess.qcd.sets import DEFAULT_PDF, DEFAULT_PDF_NUMBER
 
 # The columns, by their names in LHEH5. An LHE file has them in the same order.

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
 
 Text: TypeAlias = NDArray[np.uint8]
 

@@ -10,7 +10,7 @@ import numpy as np
 from mess.generate.currents import RESULT, RIGHT_HANDED, TABLE_SHAPE, recurse, set_wave_functions
 from mess.generate.lanes import LANES
 from mess.generate.ring import GLUON, RING, copy, rotate
-from mess.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 
 COLOURS = 3.0
 HELICITIES = 4 * LANES

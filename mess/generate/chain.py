@@ -17,8 +17,8 @@ from mess.generate.integrand import parton_density, ring_square
 from mess.generate.ring import MAX_PARTONS, PARTICLE, RING, copy
 from mess.generate.settings import MAX_EXACT_JETS
 from mess.generate.standin import stand_in
-from mess.jit import Record, kernel, record_type
-from mess.random import STREAM, uniform
+from mess.kernels.jit import Record, kernel, record_type
+from mess.kernels.random import STREAM, uniform
 
 # The multiplicity whose cross section comes from importance sampling, and fixes all others.
 ANCHOR_JETS = MAX_EXACT_JETS

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from mess.generate.collision import ENHANCE_SCALE, balance, decay_boson, draw_mass, place
 from mess.generate.ring import MAX_PARTONS, decay, momentum, patterns, set_momentum
 from mess.generate.settings import GenerateSettings
-from mess.jit import Record, inline_kernel, kernel, record_type
-from mess.vectors import Vector, add, dot
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.vectors import Vector, add, dot
 
 BOSON = -1
 # The decay of the partons first...last into first...split and the rest.

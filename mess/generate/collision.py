@@ -6,8 +6,8 @@ Cross sections are densities in d^2pT dy of each jet, and dy dm^2 of the boson, 
 import math
 
 from mess.generate.ring import decay, momentum, set_momentum
-from mess.jit import Record, inline_kernel, kernel
-from mess.vectors import Vector, add
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.vectors import Vector, add
 
 # The scale in GeV above which the enhancement of hard events sets in.
 ENHANCE_SCALE = 100.0

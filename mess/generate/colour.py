@@ -18,8 +18,8 @@ from mess.generate.amplitudes import COLOURS, HELICITIES, couple_boson, diagonal
 from mess.generate.currents import RING_CURRENT, recurse, set_wave_functions, stretch
 from mess.generate.lanes import LANES
 from mess.generate.ring import GLUON, PARTICLE, copy
-from mess.jit import Record
-from mess.vectors import Vector
+from mess.kernels.jit import Record
+from mess.kernels.vectors import Vector
 
 Order: TypeAlias = tuple[int, ...]  # of partons, by their places in a list
 Flow: TypeAlias = tuple[Order, ...]

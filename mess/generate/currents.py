@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from mess.generate.lanes import LANES, Lanes, load, signed_i, store
 from mess.generate.ring import GLUON, MAX_PARTONS, momentum, transverse_axes
-from mess.jit import Record, inline_kernel, kernel
-from mess.vectors import Vector, add, dot, scale
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.vectors import Vector, add, dot, scale
 
 Table: TypeAlias = NDArray[np.float64]
 Spinor: TypeAlias = tuple[Lanes, Lanes]

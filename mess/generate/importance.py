@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
 from mess.generate.amplitudes import new_work
 from mess.generate.channels import dimensions, list_channels
 from mess.generate.integrand import BINS, GRID, SAMPLER, TRIAL, evaluate
@@ -14,7 +13,8 @@ from mess.generate.model import build_model
 from mess.generate.ring import RING
 from mess.generate.sample import BATCH, Progress, Sample, WeightedRings, no_progress
 from mess.generate.settings import GenerateSettings
-from mess.jit import Record, new_record
+from mess.kernels.errors import InputError
+from mess.kernels.jit import Record, new_record
 from mess.qcd.pdf import load_pdf
 
 ROUNDS = 8

@@ -8,9 +8,9 @@ from mess.generate.channels import draw_annihilation, draw_collision
 from mess.generate.collision import balance, enhancement, flux, passes_cut
 from mess.generate.model import PB, QUARKS
 from mess.generate.settings import MAX_JETS
-from mess.jit import Record, kernel, record_type
+from mess.kernels.jit import Record, kernel, record_type
+from mess.kernels.random import STREAM, start_stream, uniform
 from mess.qcd.pdf import xf
-from mess.random import STREAM, start_stream, uniform
 
 BINS = 24
 MAX_DIMENSIONS = 3 * MAX_JETS + 4

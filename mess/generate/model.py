@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from mess import electroweak
 from mess.events.process import Process
 from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
-from mess.jit import Record, new_record, record_type
+from mess.kernels.jit import Record, new_record, record_type
+from mess.qcd import electroweak
 
 QUARKS = 5
 PB = 3.893793721e8  # 1 / GeV^2 in pb

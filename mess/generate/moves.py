@@ -8,8 +8,8 @@ import math
 from mess.generate.collision import distance2, draw_mass, mass_density, place
 from mess.generate.model import QUARKS
 from mess.generate.ring import GLUON, MAX_PARTONS
-from mess.jit import Record, inline_kernel, kernel
-from mess.random import uniform
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.random import uniform
 
 NEAR_SHARE = 0.3  # of new gluons are drawn round each colour neighbour that is a jet
 NEAR_REACH = 1.5

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
 from mess.generate.chain import ANCHOR_JETS, CHAIN, SHORTEST, run_chain
 from mess.generate.collision import ENHANCE_SCALE
 from mess.generate.importance import Integrator
 from mess.generate.ring import RING
 from mess.generate.sample import BATCH, Progress, Sample, WeightedRings, no_progress
 from mess.generate.settings import GenerateSettings
-from mess.jit import new_record
-from mess.random import start_stream
+from mess.kernels.errors import InputError
+from mess.kernels.jit import new_record
+from mess.kernels.random import start_stream
 
 POPULATIONS = 40
 LARGEST_POPULATION = 5000  # events; larger samples get more populations, which bounds the memory

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mess.generate.settings import MAX_JETS
-from mess.jit import Record, inline_kernel, kernel, record_type
-from mess.vectors import Vector, boost_from_rest, combine, subtract
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.vectors import Vector, boost_from_rest, combine, subtract
 
 MAX_PARTONS = MAX_JETS + 2
 GLUON = 0

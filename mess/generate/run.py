@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from tqdm import tqdm
 
 from mess import __version__
-from mess.errors import InputError
 from mess.events.files import sample_format, write_sample
+from mess.events.output import atomic_path, write_json
 from mess.generate.importance import unweighted_sample
 from mess.generate.sample import Progress, Sample
 from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
-from mess.output import atomic_path, write_json
+from mess.kernels.errors import InputError
 
 SUMMARY_FORMAT = 1
 MAX_EVENTS = 10**8  # their weights are held in memory

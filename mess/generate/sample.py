@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess import __version__
-from mess.events.batch import NO_POPULATION, Beams, EventBatch, GenerationCut, Header, Status
+from mess.events.batch import NO_POPULATION, Beams, EventBatch, Status
+from mess.events.header import GenerationCut, Header
 from mess.events.process import Process
 from mess.generate.ring import GLUON
 from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
-from mess.vectors import Vector
+from mess.kernels.vectors import Vector
 
 BATCH = 8192
 FIRST_TAG = 501

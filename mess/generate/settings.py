@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from mess.electroweak import Z_MASS
-from mess.errors import InputError
 from mess.events.process import Process
+from mess.kernels.errors import InputError
+from mess.qcd.electroweak import Z_MASS
 from mess.qcd.sets import DEFAULT_PDF
 
 MAX_JETS = 9

@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mess.electroweak import W_MASS
-from mess.errors import InputError
 from mess.events.process import Process
 from mess.generate.amplitudes import diagonal_factor, set_helicities
 from mess.generate.colour import ColourFlows
 from mess.generate.model import QUARKS, build_model
 from mess.generate.ring import GLUON, MAX_PARTONS, RING
 from mess.generate.settings import GenerateSettings
-from mess.jit import Record, new_record
+from mess.kernels.errors import InputError
+from mess.kernels.jit import Record, new_record
+from mess.qcd.electroweak import W_MASS
 
 MAX_EXACT_PARTONS = 8
 _PROCESS: dict[tuple[int, ...], Process] = {

@@ -7,8 +7,8 @@ the MHV amplitudes with the line and with two gluons in its place, and has the r
 from mess.generate.collision import mass_density
 from mess.generate.integrand import parton_density
 from mess.generate.ring import GLUON, momentum
-from mess.jit import Record, inline_kernel, kernel
-from mess.vectors import dot
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.vectors import dot
 
 # Rough sizes of a further quark line and of an incoming quark, relative to gluons. They affect speed only.
 LINE_WEIGHT = 0.25

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.clock import nanoseconds
 from mess.events.batch import EventBatch
-from mess.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.clock import nanoseconds
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.random import start_stream
 from mess.merging.history import SEARCH, extra_partons, find_history
 from mess.merging.result import Outcome
 from mess.merging.scales import Definition, is_resolved
 from mess.merging.weight import has_density, history_factor, trial_branches
-from mess.random import start_stream
 from mess.shower import departures
 from mess.shower.conversion import load_state, store_state
 from mess.shower.evolution import EVOLUTION, next_branching, renew_trials, start_evolution

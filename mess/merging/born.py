@@ -1,7 +1,7 @@
 """The Born matrix element, up to factors that all histories of one event share."""
 
-from mess.electroweak import SIN2_THETA, Z_MASS, Z_WIDTH
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.qcd.electroweak import SIN2_THETA, Z_MASS, Z_WIDTH
 from mess.shower.state import FIRST_FINAL, invariant
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mess.events.batch import MAX_HARD_PARTONS
-from mess.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.merging.born import born_weight
 from mess.merging.result import Outcome
 from mess.merging.rings import CHAINS, find_chains, next_ring

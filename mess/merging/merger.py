@@ -6,9 +6,9 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
 from mess.events.batch import Beams, EventBatch, blank_batch, with_more_rows
-from mess.jit import Record, new_record
+from mess.kernels.errors import InputError
+from mess.kernels.jit import Record, new_record
 from mess.merging.algorithm import MAX_EVENT_ROWS, WORKSPACE, cluster_batch, merge_batch
 from mess.merging.report import History, describe_history
 from mess.merging.result import MergedBatch, Outcome

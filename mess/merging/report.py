@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from mess.events.batch import EventBatch
-from mess.jit import Record
+from mess.kernels.jit import Record
 from mess.merging.history import find_history
 from mess.merging.result import Outcome
 from mess.merging.weight import node_factors

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mess.events.batch import MAX_HARD_PARTONS
-from mess.jit import Record, kernel, record_type
+from mess.kernels.jit import Record, kernel, record_type
 from mess.shower.state import link
 
 # Of one flavour, this many pairs have 40,320 orderings.

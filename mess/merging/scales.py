@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from mess.jit import Record, inline_kernel, kernel, new_record, record_type
+from mess.kernels.jit import Record, inline_kernel, kernel, new_record, record_type
 from mess.merging.settings import MergeSettings, ScaleDefinition, StartScale
 from mess.shower.state import FIRST_FINAL, invariant
 

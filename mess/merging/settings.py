@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 from mess.qcd.sets import DEFAULT_PDF
 from mess.shower.departures import Departure
 

@@ -2,7 +2,7 @@
 
 import math
 
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
 from mess.qcd.pdf import FLOOR, density
 from mess.shower import departures
 from mess.shower.branching import take_back

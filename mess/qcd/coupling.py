@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mess.electroweak import Z_MASS
-from mess.jit import Record, kernel, new_record, record_type
+from mess.kernels.jit import Record, kernel, new_record, record_type
+from mess.qcd.electroweak import Z_MASS
 
 ALPHA_S_AT_Z = 0.118
 ALPHA_S_MAX = 2.0

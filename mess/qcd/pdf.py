@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
-from mess.jit import Record, inline_kernel, kernel, new_record, record_type
+from mess.kernels.errors import InputError
+from mess.kernels.jit import Record, inline_kernel, kernel, new_record, record_type
 from mess.qcd.sets import DEFAULT_PDF, find_grid, read_grid
 
 Array = NDArray[np.float64]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 
 DEFAULT_PDF = "NNPDF23_lo_as_0130_qed"
 DEFAULT_PDF_NUMBER = 247000  # in LHAPDF's index

@@ -4,7 +4,7 @@ u pairs the new parton with the first parent and v with the second. The first pa
 in IF, the gluon of an FF splitting, and the leg that changes flavour in II.
 """
 
-from mess.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel, kernel
 from mess.shower.state import Kind, Topology
 
 C_A = 3.0

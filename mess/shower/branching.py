@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.vectors import Vector, add, boost_from_rest, boost_to_rest, dot, massless, subtract
 from mess.shower.antennae import antenna_function, colour_factor
 from mess.shower.maps import map_ff, map_if, map_ii, unmap_ff, unmap_if, unmap_ii
 from mess.shower.sectors import Clustering, invariants, resolution
@@ -19,7 +20,6 @@ from mess.shower.state import (
     set_momentum,
     topology_of,
 )
-from mess.vectors import Vector, add, boost_from_rest, boost_to_rest, dot, massless, subtract
 
 
 class Branching(NamedTuple):

@@ -1,10 +1,10 @@
 """Between the rows of an event batch and a parton state."""
 
 from mess.events.batch import EventBatch, Status
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.vectors import Vector
 from mess.shower.limits import FLAVOURS
 from mess.shower.state import FIRST_FINAL, GLUON, is_incoming, link, set_momentum
-from mess.vectors import Vector
 
 PDG_GLUON = 21
 FIRST_TAG = 501

@@ -2,7 +2,7 @@
 
 import math
 
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
 from mess.qcd.pdf import density
 from mess.shower.branching import Branching
 from mess.shower.limits import FLAVOURS, MAX_FRACTION

@@ -6,7 +6,7 @@ docs/physics.md gives the size of each.
 import math
 from enum import IntFlag
 
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
 from mess.shower.branching import Branching
 from mess.shower.limits import FLAVOURS
 from mess.shower.sectors import (

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mess.jit import Record, inline_kernel, kernel, record_type
-from mess.random import STREAM, uniform
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.random import STREAM, uniform
 from mess.shower import departures
 from mess.shower.branching import Branching, branch, branching_resolution, coloured_antenna, take_back
 from mess.shower.densities import density_share

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mess.jit import Record, inline_kernel
+from mess.kernels.jit import Record, inline_kernel
 from mess.shower.branching import Branching
 from mess.shower.state import Kind, Topology, topology_of
 

@@ -5,8 +5,8 @@ A map takes two parents to (first daughter, new parton j, second daughter).
 
 import math
 
-from mess.jit import inline_kernel, kernel
-from mess.vectors import Vector, add, combine, dot, massless, scale, subtract
+from mess.kernels.jit import inline_kernel, kernel
+from mess.kernels.vectors import Vector, add, combine, dot, massless, scale, subtract
 
 Triple = tuple[Vector, Vector, Vector]
 Pair = tuple[Vector, Vector]

@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.errors import InputError
 from mess.events.batch import Beams
-from mess.jit import Record, inline_kernel, new_record, record_type
+from mess.kernels.errors import InputError
+from mess.kernels.jit import Record, inline_kernel, new_record, record_type
 from mess.qcd.coupling import COUPLING, alpha_s, new_coupling
 from mess.qcd.pdf import density_table, load_pdf
 from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T, MAX_FRACTION

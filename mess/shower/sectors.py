@@ -6,7 +6,7 @@ See docs/physics.md, "Sectors", and equation (7) of the paper.
 import math
 from typing import NamedTuple
 
-from mess.jit import Record, inline_kernel, kernel
+from mess.kernels.jit import Record, inline_kernel, kernel
 from mess.shower.state import (
     FIRST_FINAL,
     GLUON,

@@ -9,8 +9,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from mess.jit import Record, inline_kernel, kernel, record_type
-from mess.vectors import Vector
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.vectors import Vector
 
 GLUON = 0
 FIRST_FINAL = 2

@@ -10,8 +10,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from mess.jit import Record, inline_kernel, kernel, record_type
-from mess.random import uniform
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.random import uniform
 from mess.shower.antennae import C_A, C_F
 from mess.shower.branching import Branching, splitting_sign
 from mess.shower.departures import emission_headroom

@@ -1,1 +1,1 @@
-"""Whole runs, peers, measurements and figures."""
+"""What only Snakemake needs: the config, the plan and downloads."""

@@ -9,8 +9,8 @@ from typing import Any
 import jsonschema
 import yaml
 
-from mess.errors import InputError
-from mess.paths import study_root
+from mess.kernels.errors import InputError
+from mess.kernels.paths import study_root
 
 Schema = dict[str, Any]
 

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import pytest
 
+from mess.checks import amplitudes, vincia
+from mess.checks.closure import closure
+from mess.checks.dglap import dglap
+from mess.checks.table import failures
 from mess.merging.merger import Merger
 from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings
 from mess.shower.state import Kind
-from mess.study.agreement import amplitudes, vincia
-from mess.study.agreement.closure import closure
-from mess.study.agreement.dglap import dglap
-from mess.study.agreement.table import failures
 from tests.support.hard import CUT, hard_sample, merger_for
 
 GLUONS = MergeSettings(merging_scale=5, max_jets=3, gluons_only=True)

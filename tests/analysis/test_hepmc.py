@@ -8,9 +8,9 @@ import pytest
 from mess.analysis.hepmc_run import analyse_hepmc
 from mess.analysis.runner import Part, load_analyses
 from mess.cli.main import main
-from mess.errors import InputWarning
 from mess.events.hepmc_reader import read_hepmc
 from mess.events.process import Process
+from mess.kernels.errors import InputWarning
 from tests.support.toy_events import PROTONS, boson_batch, write_hepmc
 from tests.support.yoda import assert_same
 

@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mess.analysis.combine import add_files
 from mess.analysis.objects import Histo1D, cross_section
 from mess.analysis.runner import Part, load_analyses
 from mess.analysis.yoda import read_yoda, write_yoda
-from mess.errors import InputError, InputWarning
 from mess.events.process import Process
+from mess.kernels.errors import InputError, InputWarning
+from mess.run.combine import add_files
 from tests.support.toy_events import batch_of, boson_batch
 from tests.support.yoda import assert_same
 

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from mess.analysis.combine import add_files
 from mess.analysis.objects import Histo1D, Opaque, Scatter2D, cross_section
 from mess.analysis.yoda import read_yoda, write_yoda
-from mess.errors import InputError, InputWarning
+from mess.kernels.errors import InputError, InputWarning
+from mess.run.combine import add_files
 from tests.support.yoda import assert_same
 
 RIVET_4 = (Path(__file__).parents[1] / "data" / "rivet" / "rivet4.yoda").read_bytes()

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from mess.errors import InputError
 from mess.events.batch import Status, join_batches, take_events
 from mess.events.checks import prepare
 from mess.events.process import Process
+from mess.kernels.errors import InputError
 from tests.support.lhe_files import (
     EE_HEADER,
     HEADER,

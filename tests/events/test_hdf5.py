@@ -5,9 +5,9 @@ import h5py
 import numpy as np
 import pytest
 
-from mess.errors import InputError
 from mess.events.files import open_sample
 from mess.events.tables import PARTICLE_COLUMNS
+from mess.kernels.errors import InputError
 from tests.support.lhe_files import (
     HEADER,
     assert_same_events,

@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mess.errors import InputError
 from mess.events import streams
-from mess.events.batch import GenerationCut
 from mess.events.files import open_sample
+from mess.events.header import GenerationCut
+from mess.kernels.errors import InputError
 from tests.support.lhe_files import (
     HEADER,
     assert_same_events,

@@ -10,11 +10,11 @@ import pyhepmc
 import pytest
 
 from mess.cli.main import main
-from mess.errors import InputError
-from mess.events.batch import GenerationCut
 from mess.events.files import event_writer, open_sample, write_sample
-from mess.study.peer_settings import QUIET
-from mess.study.peer_start import start_peer
+from mess.events.header import GenerationCut
+from mess.kernels.errors import InputError
+from mess.peers.pythia_settings import QUIET
+from mess.peers.pythia_start import start_peer
 from tests.support.lhe_files import (
     EE_HEADER,
     HEADER,

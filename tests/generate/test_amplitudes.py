@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mess.errors import InputError
 from mess.generate import amplitudes, currents
 from mess.generate.lanes import LANES
 from mess.generate.squares import colour_sums, crossed, exact_square, flow_square
+from mess.kernels.errors import InputError
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "matrix_elements.json").read_text())["processes"]
 PARAMETERS = {"alpha_s": 0.118, "w_mass": 80.41900244575616}

@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mess.checks.antenna_samples import load_ring
+from mess.checks.states import ring_state
 from mess.events.batch import blank_batch
 from mess.generate.squares import exact_square
-from mess.jit import new_record
+from mess.kernels.jit import new_record
 from mess.merging.born import born_weight
 from mess.merging.history import HISTORY, cluster_ring
 from mess.merging.result import Outcome
 from mess.merging.rings import CHAINS, find_chains, next_ring
 from mess.shower.conversion import load_state, store_state
 from mess.shower.state import STATE, Kind, topology_of
-from mess.study.agreement.antenna_samples import load_ring
-from mess.study.agreement.states import ring_state
 from tests.support.hard import hard_sample, merger_for, shower_path
 
 

@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 
+from mess.checks.antenna_samples import antenna_sample
 from mess.merging.result import Outcome
 from mess.qcd.coupling import alpha_s
 from mess.qcd.pdf import xf
 from mess.shower.state import Kind
-from mess.study.agreement.antenna_samples import antenna_sample
 from tests.support.hard import CUT, hard_sample, merger_for
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 from mess.qcd.coupling import alpha_s, new_coupling
 from mess.qcd.pdf import density, density_table, load_pdf, xf
 from mess.qcd.sets import DEFAULT_PDF, find_grid, read_grid

@@ -5,11 +5,11 @@ import sys
 import numpy as np
 import pytest
 
-from mess.jit import new_record
+from mess.kernels.jit import new_record
+from mess.kernels.random import start_stream
 from mess.merging.merger import Merger
 from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings
-from mess.random import start_stream
 from mess.shower.branching import Branching
 from mess.shower.evolution import EVOLUTION, branch_in_sector, start_evolution
 from mess.shower.sectors import has_softer_clustering, softest_clustering

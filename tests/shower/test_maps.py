@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mess.kernels.vectors import Vector, dot
 from mess.shower.maps import map_ff, map_if, map_ii, transverse, unmap_ff, unmap_if, unmap_ii
-from mess.vectors import Vector, dot
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
 shares, energies, angles = st.floats(1e-4, 0.98), st.floats(1, 3000), st.floats(0, 2 * math.pi)

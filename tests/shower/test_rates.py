@@ -8,8 +8,9 @@ import numba
 import numpy as np
 import pytest
 
+from mess.checks.states import LHC, boson_and_jet, offered_branchings, ring_state
 from mess.events.batch import Beams
-from mess.jit import new_record
+from mess.kernels.jit import new_record
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings
 from mess.qcd.coupling import alpha_s
@@ -17,7 +18,6 @@ from mess.qcd.pdf import xf
 from mess.shower.branching import Branching, branch, branching_resolution, coloured_antenna, take_back
 from mess.shower.sectors import softest_clustering
 from mess.shower.state import STATE, Kind, Topology, invariant
-from mess.study.agreement.states import LHC, boson_and_jet, offered_branchings, ring_state
 
 EDGES = np.array([10.0, 30.0, 300.0]) ** 2  # above every flavour threshold
 K_R = {Kind.EMISSION: 0.66, Kind.SPLITTING: 0.8, Kind.QUARK_CONVERSION: 0.5, Kind.GLUON_CONVERSION: 0.5}

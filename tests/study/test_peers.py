@@ -3,14 +3,14 @@ import shutil
 import numpy as np
 import pytest
 
-from mess.errors import InputError
 from mess.events.batch import Status, join_batches
 from mess.events.checks import prepare
 from mess.events.process import Process
+from mess.kernels.errors import InputError
 from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings
+from mess.peers.pythia_engine import PeerMerger
 from mess.qcd.sets import DEFAULT_PDF, find_grid
-from mess.study.peers import PeerMerger
 from tests.support.lhe_files import EE_HEADER, HEADER, annihilation_events, boson_events, hard_events
 
 JETS = [0, 1, 2] * 8

@@ -6,15 +6,15 @@ import shutil
 import numpy as np
 import pytest
 
+from mess.checks.scaling.massif import after_start_up, read_profile
+from mess.checks.scaling.profiled import END_MARK_BYTES
+from mess.checks.scaling.records import MIB, Mean, allocation_curve, growth_exponent, read_measurements
+from mess.checks.scaling.tables import memory_table
+from mess.checks.scaling.timing import split
+from mess.checks.scaling.workload import read_workload, subprocess_groups
 from mess.cli.main import main
-from mess.errors import InputError
 from mess.events.batch import join_batches
-from mess.study.scaling.massif import after_start_up, read_profile
-from mess.study.scaling.profiled import END_MARK_BYTES
-from mess.study.scaling.records import MIB, Mean, allocation_curve, growth_exponent, read_measurements
-from mess.study.scaling.tables import memory_table
-from mess.study.scaling.timing import split
-from mess.study.scaling.workload import read_workload, subprocess_groups
+from mess.kernels.errors import InputError
 from tests.support.lhe_files import boson_events, lhe_text, written
 from tests.support.study import study
 

@@ -4,17 +4,17 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+from mess.checks.antenna_samples import load_ring
+from mess.checks.hard_events import read_multiplicity
 from mess.generate.run import Order, generate
 from mess.generate.settings import GenerateSettings
-from mess.jit import new_record
+from mess.kernels.jit import new_record
+from mess.kernels.random import start_stream
 from mess.merging.merger import Merger
 from mess.merging.rings import CHAINS
 from mess.merging.settings import MergeSettings
-from mess.random import start_stream
 from mess.shower.evolution import EVOLUTION, next_branching, renew_trials, start_evolution
 from mess.shower.state import STATE
-from mess.study.agreement.antenna_samples import load_ring
-from mess.study.agreement.hard_events import read_multiplicity
 
 EVENTS = 6000
 CUT = 20.0

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from mess.events.batch import Header, join_batches
+from mess.events.batch import join_batches
 from mess.events.checks import prepare
 from mess.events.files import open_sample
+from mess.events.header import Header
 from tests.support.toy_events import ELECTRONS, PROTONS, batch_of, boson_event
 
 HEADER = Header(PROTONS, 120.0, 3.0, weight_strategy=3)
@@ -90,6 +91,6 @@ def cross_section(path):
 
 
 def assert_same_events(found, expected, rtol=1e-10):
-    for name, column in expected._asdict().items():
+    for name, column in list(expected._asdict().items())[: -len(expected._field_defaults)]:
         floor = rtol * np.abs(column).max() if name == "momentum" else 0
         np.testing.assert_allclose(getattr(found, name), column, rtol=rtol, atol=floor, err_msg=name)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mess.events.batch import NO_POPULATION, Beams, EventBatch, Header, Status
+from mess.events.batch import NO_POPULATION, Beams, EventBatch, Status
 from mess.events.files import event_writer
+from mess.events.header import Header
 
 PROTONS = Beams((2212, 2212), (3500.0, 3500.0))
 ELECTRONS = Beams((11, -11), (250.0, 250.0))

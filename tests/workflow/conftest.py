@@ -2,7 +2,7 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from mess.paths import study_root
+from mess.kernels.paths import study_root
 from mess.study.config import checked_config
 from mess.study.plan.study import sample_sets
 

@@ -1,7 +1,7 @@
 import pytest
 
-from mess.errors import InputError
-from mess.paths import study_root
+from mess.kernels.errors import InputError
+from mess.kernels.paths import study_root
 from mess.study.config import config_schema
 from mess.study.plan.panels import default_panels, paper_figure
 from mess.study.plan.sample_set import Section

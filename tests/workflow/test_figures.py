@@ -5,11 +5,11 @@ import pytest
 from matplotlib.figure import Figure
 
 from mess.analysis.objects import Histo1D, Moment
-from mess.errors import InputError
-from mess.study.figures.panel import Curve, draw_panel
-from mess.study.figures.predictions import Prediction, shown_edges
-from mess.study.figures.style import add_note, plain, save_figure, use_style
-from mess.study.plan.observables import Observable
+from mess.analysis.observables import Observable
+from mess.figures.panel import Curve, draw_panel
+from mess.figures.predictions import Prediction, shown_edges
+from mess.figures.style import add_note, plain, save_figure, use_style
+from mess.kernels.errors import InputError
 
 
 def counted(counts):

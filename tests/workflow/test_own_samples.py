@@ -10,7 +10,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from mess.cli.main import main
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 from tests.support.study import planned, study
 
 ODD_NAME = "it's $(touch gotcha) {a} <b>_x^2 `y`"

@@ -3,7 +3,7 @@ import subprocess
 import sys
 import zipfile
 
-from mess.paths import study_root
+from mess.kernels.paths import study_root
 from tests.support.study import study
 
 
@@ -18,7 +18,7 @@ def test_a_wheel_brings_the_study_and_runs_it_in_an_empty_folder(tmp_path):
 
     empty.mkdir()
     done = study(empty, "validation", "--dry-run", env=os.environ | {"PYTHONPATH": str(site)})
-    assert f"{site}/mess/study/figures/mess.mplstyle" in done.stdout
+    assert f"{site}/mess/figures/mess.mplstyle" in done.stdout
     assert f"{site}/mess/_study/profiles/default" in done.stderr
 
 

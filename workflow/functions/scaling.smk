@@ -3,7 +3,7 @@
 import functools
 import shutil
 
-from mess.study.scaling.records import ENGINES, GROUPS_FROM_JETS, NO_VALGRIND
+from mess.checks.scaling.records import ENGINES, GROUPS_FROM_JETS, NO_VALGRIND
 
 SCALING = STUDY.get("scaling", {})
 MEMORY = SCALING.get("memory", {})

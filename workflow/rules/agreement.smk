@@ -42,7 +42,7 @@ use rule provenance as agreement_provenance with:
 rule check_figure:
     input:
         results=lambda wildcards: check_results(wildcards.check),
-        style=[*STYLE_FILES, PACKAGE / "study" / "agreement" / "figures.py"],
+        style=[*STYLE_FILES, PACKAGE / "figures" / "agreement.py"],
         provenance=rules.agreement_provenance.output,
     output:
         figure_report(

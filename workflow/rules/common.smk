@@ -7,12 +7,13 @@ import sys
 from pathlib import Path
 
 from mess import __version__
-from mess.errors import InputError
-from mess.paths import PACKAGE
+from mess.checks.scaling.records import for_jets
+from mess.kernels.errors import InputError
+from mess.kernels.paths import PACKAGE
 from mess.study.config import checked_config
-from mess.study.plan.observables import observable
+from mess.analysis.observables import observable
 from mess.study.plan.panels import Kind, default_panels, paper_figure, possible_panels
-from mess.study.plan.sample_set import Section, for_jets
+from mess.study.plan.sample_set import Section
 from mess.study.plan.study import sample_sets, seed_of
 from mess.study.restart import release_stale_locks
 
@@ -45,7 +46,7 @@ shell.prefix("MESS_PYTHON={sys.executable:q}; source {ROOT:q}/workflow/scripts/m
 PRIORITIES = {Section.SAMPLES: 60, Section.VALIDATION: 40, Section.NINE_JETS: 20}
 
 STYLE_FILES = [
-    *sorted((PACKAGE / "study" / "figures").glob("[!_]*.*")),
+    *sorted((PACKAGE / "figures").glob("[!_]*.*")),
     *(style for style in STUDY.get("plot_style", []) if Path(style).is_file()),
 ]
 STYLE_OPTIONS = [f"--style={style}" for style in STUDY.get("plot_style", [])]

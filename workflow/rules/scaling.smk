@@ -65,7 +65,7 @@ use rule provenance as scaling_provenance with:
 rule plot_time:
     input:
         record=rules.timing.output,
-        style=[*STYLE_FILES, PACKAGE / "study" / "scaling" / "figures.py"],
+        style=[*STYLE_FILES, PACKAGE / "figures" / "scaling.py"],
         provenance=rules.scaling_provenance.output,
     output:
         scaling_report("results/figures/scaling/{samples}/time.png", "time"),

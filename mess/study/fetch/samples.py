@@ -9,8 +9,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
-from mess.errors import InputError
-from mess.output import atomic_path, write_json
+from mess.events.output import atomic_path, write_json
+from mess.kernels.errors import InputError
 from mess.study.fetch.transfer import Checksum, Client, RemoteFile, announce, readable_size
 from mess.study.fetch.unpack import is_archive, place_file, refusing_damage, unpack_into
 from mess.study.fetch.zenodo import Record

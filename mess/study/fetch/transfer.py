@@ -19,8 +19,8 @@ import urllib3
 from tqdm import tqdm
 
 from mess import __version__
-from mess.errors import InputError
-from mess.output import write_json
+from mess.events.output import write_json
+from mess.kernels.errors import InputError
 
 Result = TypeVar("Result")
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from mess.errors import InputError
+from mess.kernels.errors import InputError
 
 _GZIP, _HDF5, _ZIP = b"\x1f\x8b", b"\x89HDF", b"PK\x03\x04"
 _DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)

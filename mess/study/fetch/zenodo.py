@@ -5,8 +5,8 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import quote, urljoin
 
-from mess.errors import InputError
-from mess.output import write_json
+from mess.events.output import write_json
+from mess.kernels.errors import InputError
 from mess.study.fetch.transfer import Checksum, Client, RemoteFile, Unreachable
 
 ZENODO = "https://zenodo.org"

@@ -3,8 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from mess.analysis.observables import observables
 from mess.events.process import Process
-from mess.study.plan.observables import observables
 from mess.study.plan.sample_set import SampleSet, Section, file_name
 
 

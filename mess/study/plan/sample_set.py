@@ -5,14 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from mess.errors import InputError
 from mess.events.process import Process
 from mess.generate.settings import MAX_EXACT_JETS
+from mess.kernels.errors import InputError
 from mess.study.plan.sources import SampleFile, Source, survey
-
-Value = TypeVar("Value")
 
 
 class Section(StrEnum):
@@ -44,11 +42,6 @@ class Run(NamedTuple):
 def file_name(text: str) -> str:
     """A user's name as part of a path. Elsewhere it is shown as it was written."""
     return re.sub(r"[^A-Za-z0-9_+-]+", "_", text).strip("_-")[:80] or "unnamed"
-
-
-def for_jets(values: Sequence[Value], jets: int) -> Value:
-    """Lists have one entry a multiplicity, and the last serves all higher ones."""
-    return values[min(jets, len(values) - 1)]
 
 
 @dataclass(kw_only=True)

@@ -10,8 +10,8 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from mess.errors import InputError
-from mess.output import write_json
+from mess.events.output import write_json
+from mess.kernels.errors import InputError
 
 BUILTIN = "builtin"
 SURVEYS = Path(".snakemake/mess/surveys-1")
@@ -92,7 +92,7 @@ def _digest(*values: object) -> str:
 
 def _read_through(path: Path, limit: int | None) -> SampleFile:
     # Imported here, so that a study of built-in samples loads no kernel.
-    from mess.study.inputs import InputFile
+    from mess.run.inputs import InputFile
 
     file = InputFile(path, group="", process=None, limit=limit)
     deque(file.read(_BATCH), maxlen=0)

@@ -4,11 +4,12 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
-from mess.errors import InputError
+from mess.checks.scaling.records import for_jets
 from mess.events.process import Process
 from mess.generate.settings import GenerateSettings
+from mess.kernels.errors import InputError
 from mess.qcd.sets import find_grid
-from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, for_jets, most_events
+from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, most_events
 from mess.study.plan.sources import BUILTIN, SampleFile, Source, survey
 
 LARGEST_SEED = 900_000_000  # Pythia's

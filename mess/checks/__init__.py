@@ -1,0 +1,1 @@
+"""Checks of the physics, and measurements of time and memory."""

@@ -1,0 +1,182 @@
+"""The study's panels: contributions of the multiplicities, merging scales, and the comparison of programs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mess.analysis.objects import Objects
+from mess.analysis.observables import Observable, observable
+from mess.events.process import Process
+from mess.figures.panel import Array, Band, Curve, Panel, draw_panel
+from mess.figures.predictions import Prediction, as_scatter, shown_edges
+from mess.figures.style import ENGINE_COLOURS, ENGINE_NAMES, PROCESS_NAMES, add_note, plain
+
+_MERGING_SCALE = r"$t_\mathrm{MS}$"
+_SCALE_COLOURS = (0, 2, 1, 4, 3, 5, 6, 7, 8, 9)
+_DEFINITIONS = {"kt": "kT", "pt": "the evolution pT", "cuts": "cuts"}
+
+
+def _jets(count: int) -> str:
+    return f"{count} jet{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """Everything on one panel. Ratios are to the first of `merged`."""
+
+    observable_name: str
+    merged: Sequence[Prediction]
+    parts: Sequence[Prediction] = ()
+    shower: Prediction | None = None
+    band: Sequence[Prediction] = ()
+    peers: Sequence[Prediction] = ()
+    title: str | None = None
+
+    @property
+    def central(self) -> Prediction:
+        return self.merged[0]
+
+    @property
+    def process(self) -> Process:
+        return Process(self.central.summary["process"])
+
+    @cached_property
+    def observable(self) -> Observable:
+        return observable(self.observable_name, self.process)
+
+    @cached_property
+    def edges(self) -> Array:
+        return shown_edges(self.central.histogram(self.observable.path), self.observable)
+
+    def _curve(self, prediction: Prediction, label: str, **style: Any) -> Curve:
+        return prediction.curve(self.observable.path, self.edges, label, **style)
+
+    def _merged_curves(self) -> list[Curve]:
+        if len(self.merged) == 1:
+            label = "MESS" if self.peers or self.band else "merged"
+            return [self._curve(self.central, label, color="black", linewidth=2.0)]
+        curves = []
+        for place, prediction in enumerate([self.central, *sorted(self.merged[1:], key=_merging_scale)]):
+            colour = f"C{_SCALE_COLOURS[(place - 1) % len(_SCALE_COLOURS)]}" if place else "black"
+            label = f"{_MERGING_SCALE} = {_merging_scale(prediction):g} GeV"
+            curves.append(self._curve(prediction, label, color=colour))
+        return curves
+
+    def _part_curve(self, part: Prediction) -> Curve:
+        extra = int(next(iter(part.summary["by_jets"]), 0))
+        label = f"{extra + 2} partons" if self.process is Process.EE else _jets(extra)
+        return self._curve(part, label, color=f"C{extra}", linewidth=1.1)
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        curves = self._merged_curves()
+        if self.shower:
+            curves.append(self._curve(self.shower, "shower alone", color="0.35", linestyle="--"))
+        for peer in self.peers:
+            engine = peer.summary["engine"]
+            curves.append(self._curve(peer, ENGINE_NAMES[engine], color=ENGINE_COLOURS[engine]))
+        return curves + [self._part_curve(part) for part in self.parts]
+
+    @cached_property
+    def band_curves(self) -> list[Curve]:
+        return [self._curve(run, f"k_R x {run.settings['renormalisation_factor']:g}") for run in self.band]
+
+    def _envelope(self) -> Band | None:
+        if not self.band:
+            return None
+        heights = [curve.heights for curve in (self.curves[0], *self.band_curves)]
+        factors = ", ".join(f"{run.settings['renormalisation_factor']:g}" for run in self.band)
+        label = rf"MESS, $k_\mathrm{{R}} \times$ {factors}"
+        return Band(label, np.min(heights, axis=0), np.max(heights, axis=0), ENGINE_COLOURS["mess"])
+
+    def _axis_labels(self) -> tuple[str, str]:
+        symbol, unit = self.observable.symbol, self.observable.unit
+        if not symbol:
+            return plain(self.observable.path), r"$\mathrm{d}\sigma/\mathrm{d}x$"
+        x_unit, y_unit = (f" [{unit}]", f"pb/{unit}") if unit else ("", "pb")
+        return f"${symbol}${x_unit}", rf"$\mathrm{{d}}\sigma/\mathrm{{d}}\,{symbol}$ [{y_unit}]"
+
+    def _heading(self) -> tuple[str, str]:
+        sqrt_s, settings = self.central.summary["sqrt_s"], self.central.settings
+        energy = f"{sqrt_s / 1000:.4g} TeV" if sqrt_s >= 1000 else f"{sqrt_s:.4g} GeV"
+        merging = f"$N$ = {settings['max_jets']}"
+        if len(self.merged) == 1:
+            merging += f", {_MERGING_SCALE} = {_merging_scale(self.central):g} GeV"
+        return f"{PROCESS_NAMES[self.process]}, {energy}", merging
+
+    def _note(self) -> list[str]:
+        summary, settings = self.central.summary, self.central.settings
+        notes = [sample["notes"] for sample in summary["samples"]]
+        own = all(note.get("generator", "").lower().startswith("mess") for note in notes)
+        names = dict.fromkeys(sample["path"].rpartition("/")[2] for sample in summary["samples"])
+        files = ", ".join(names) if len(names) <= 3 else f"{len(names)} files"
+        sentences = [
+            f"MESS {summary['version']}, parton level. {summary['events_read']:,} tree-level events from",
+            "the built-in generator." if own else f"{files}.",
+            *dict.fromkeys(
+                f"{note['approximation'].rstrip('.')}." for note in notes if "approximation" in note
+            ),
+            f"Up to N extra jets merged in {_DEFINITIONS[settings['scale_definition']]}.",
+        ]
+        if self.process is not Process.EE:
+            start = "factorisation scale" if settings["start_scale"] == "factorisation" else "kinematic limit"
+            sentences.append(f"Shower from the {start}, {settings['pdf']}.")
+        for peer in self.peers:
+            sentences.append(
+                f"{ENGINE_NAMES[peer.summary['engine']]}: {peer.summary['events_read']:,} of them."
+            )
+        return [*sentences, "Errors are statistical."]
+
+    def _mark_merging_scale(self, panel: Panel) -> None:
+        scale = _merging_scale(self.central)
+        if self.process is Process.EE:
+            scale = (scale / self.central.summary["sqrt_s"]) ** 2
+        panel.ratio.axvline(math.log10(scale), color="0.5", linestyle=":", linewidth=1, zorder=0)
+
+    def _log_x(self) -> bool:
+        """A user's histogram gets a logarithmic axis if its bins are equal on one."""
+        edges = self.edges
+        if self.observable.symbol or len(edges) < 3 or edges[0] <= 0:
+            return self.observable.log_x
+        return bool(np.allclose(edges[1:] / edges[:-1], edges[1] / edges[0], rtol=1e-3))
+
+    def draw(self) -> Panel:
+        if self.parts:
+            ratio_label, ratio_range = "ratio to merged", (0.0, 1.5)
+        elif self.peers or self.band:
+            ratio_label, ratio_range = "ratio to MESS", (0.0, 3.0)
+        else:
+            ratio_label, ratio_range = f"ratio to {_merging_scale(self.central):g} GeV", (0.6, 1.4)
+        panel = draw_panel(
+            self.curves,
+            *self._axis_labels(),
+            ratio_label,
+            ratio_range,
+            log_x=self._log_x(),
+            band=self._envelope(),
+            legend_columns=3 if len(self.curves) > 8 else 2,
+        )
+        process, merging = self._heading()
+        panel.main.set_title(process, loc="left")
+        panel.main.set_title(merging, loc="right", fontsize="small")
+        if self.title:
+            panel.figure.suptitle(plain(self.title), wrap=True)
+        if self.observable.resolution and self.central.settings["scale_definition"] == "kt":
+            self._mark_merging_scale(panel)
+        add_note(panel.figure, *self._note())
+        return panel
+
+    def numbers(self) -> Objects:
+        """The curves as drawn, in the legend's order."""
+        return {
+            f"{self.observable.path}/curve_{place}": as_scatter(curve)
+            for place, curve in enumerate([*self.curves, *self.band_curves])
+        }
+
+
+def _merging_scale(prediction: Prediction) -> float:
+    return prediction.settings["merging_scale"]

@@ -1,0 +1,74 @@
+"""Calling the programs of a real Rivet installation."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from mess.analysis.objects import CROSS_SECTION, EVENT_COUNT, Objects
+from mess.analysis.yoda import read_yoda, write_yoda
+from mess.analysis.yoda_blocks import RAW
+from mess.kernels.errors import InputError, InputWarning
+
+
+def program(name: str) -> str:
+    found = shutil.which(name)
+    if not found:
+        raise InputError(
+            f"{name} is not on PATH: environment.yml brings Rivet; the built-in analyses need none"
+        )
+    return found
+
+
+def failure(name: str, log: str) -> InputError:
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    errors = [line for line in lines if "error" in line.lower()]
+    return InputError(f"{name} failed: {' '.join((errors or lines or ['it gave no reason'])[-2:])}")
+
+
+def pass_on_warnings(name: str, log: str) -> None:
+    for message in dict.fromkeys(re.findall(r"\bWARN(?:ING)?:? +(.*)", log)):
+        warnings.warn(f"{name}: {message}", InputWarning, stacklevel=3)
+
+
+def call(name: str, *arguments: str | Path) -> str:
+    """What the program printed."""
+    done = subprocess.run(
+        [program(name), *arguments],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    )
+    if done.returncode:
+        raise failure(name, done.stdout)
+    return done.stdout
+
+
+def folder_of(path: str) -> str:
+    """The first part of an object's path: its analysis, with any options."""
+    return path.removeprefix("/").partition("/")[0]
+
+
+def made_by_rivet(objects: Objects) -> Objects:
+    """Rivet keeps a /RAW copy of each analysis's objects, as they were before it finalised them."""
+    folders = {folder_of(path.removeprefix(RAW)) for path in objects if path.startswith(RAW)}
+    if folders:
+        folders |= {folder_of(path) for path in (RAW, "/TMP", CROSS_SECTION, EVENT_COUNT)}
+    return {path: item for path, item in objects.items() if folder_of(path) in folders}
+
+
+def rivet_merge(files: Sequence[Objects]) -> Objects:
+    """Add as different processes. Rivet finalises the sums anew, so shapes and ratios come out right too."""
+    with tempfile.TemporaryDirectory(prefix="mess-rivet-") as folder:
+        inputs, output = (
+            [Path(folder, f"{index}.yoda") for index in range(len(files))],
+            Path(folder, "sum.yoda"),
+        )
+        for path, objects in zip(inputs, files, strict=True):
+            write_yoda(path, objects)
+        pass_on_warnings("rivet-merge", call("rivet-merge", "-o", output, *inputs))
+        return read_yoda(output)

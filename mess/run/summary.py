@@ -1,0 +1,105 @@
+"""The JSON summary of a merging, and the sum of several (docs/merging.md)."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from mess.kernels.errors import InputError
+from mess.run.accounting import Contribution, Normalisation, Sums, cross_section, mean_weight
+
+FORMAT = "mess-merge-summary"
+FORMAT_VERSION = 1
+
+Summary = dict[str, Any]
+
+# Parts of one result may differ in these settings only.
+_FREE_SETTINGS = ("seed", "repeat")
+
+
+def _totals(contributions: list[Contribution]) -> Summary:
+    value, error = cross_section(contributions)
+    return {
+        "events_read": sum(part.sums.read for part in contributions),
+        "events_kept": sum(part.sums.kept for part in contributions),
+        "cross_section_pb": value,
+        "cross_section_error_pb": error,
+    }
+
+
+def results(contributions: list[Contribution]) -> Summary:
+    """All the entries of a summary that follow from the sums of weights."""
+    by_jets = {}
+    for jets in sorted({part.jets for part in contributions}):
+        chosen = [part for part in contributions if part.jets == jets]
+        mean, error = mean_weight(chosen)
+        by_jets[str(jets)] = {**_totals(chosen), "mean_weight": mean, "mean_weight_error": error}
+    stored = [
+        {"file": part.file._asdict(), "jets": part.jets, "unit": part.unit, "sums": asdict(part.sums)}
+        for part in contributions
+    ]
+    return {**_totals(contributions), "by_jets": by_jets, "contributions": stored}
+
+
+def read_summary(path: Path) -> Summary:
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise InputError(f"{path}: not JSON: {error}") from error
+    if not isinstance(summary, dict) or summary.get("format") != FORMAT:
+        raise InputError(f"{path}: not a summary of `mess merge`")
+    if summary.get("format_version") != FORMAT_VERSION:
+        version = summary.get("format_version")
+        raise InputError(f"{path}: summary format {version}; this release reads format {FORMAT_VERSION}")
+    return summary
+
+
+def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
+    def identity(summary: Summary) -> Summary:
+        settings = {key: value for key, value in summary["settings"].items() if key not in _FREE_SETTINGS}
+        return {**settings, "engine": summary["engine"], "sqrt_s": summary["sqrt_s"]}
+
+    first = identity(summaries[0])
+    for path, summary in zip(paths, summaries, strict=True):
+        for key, value in identity(summary).items():
+            if value != first.get(key):
+                raise InputError(f"{path}: {key} is {value}, but {first.get(key)} in {paths[0]}")
+
+
+def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> list[Contribution]:
+    """Chunks of one multiplicity of one file become one contribution. Each must be there once."""
+    added: dict[tuple[Normalisation, int], Contribution] = {}
+    chunks: dict[tuple[Normalisation, int], list[tuple[int, ...]]] = defaultdict(list)
+    for path, summary in zip(paths, summaries, strict=True):
+        for stored in summary["contributions"]:
+            key = (Normalisation(**stored["file"]), stored["jets"])
+            added.setdefault(key, Contribution(*key, stored["unit"], Sums())).sums.add(Sums(**stored["sums"]))
+            if summary["chunk"] in chunks[key]:
+                raise InputError(f"{path}: the {key[1]}-jet events of {key[0].path} would be counted twice")
+            chunks[key].append(summary["chunk"])
+    for (file, jets), found in chunks.items():
+        if any(count != len(found) for _, count in found):
+            listed = ", ".join(f"{index}/{count}" for index, count in sorted(found))
+            raise InputError(f"{file.path}: chunks {listed} do not make up its {jets}-jet events")
+    return list(added.values())
+
+
+def add_summaries(paths: Sequence[Path]) -> Summary:
+    """The summary of the chunks or multiplicities of one merging."""
+    summaries = [read_summary(path) for path in paths]
+    _check_compatible(paths, summaries)
+    total = {**summaries[0], **results(_added_contributions(paths, summaries)), "chunk": [0, 1]}
+    for key in ("rejections", "counts", "cpu_seconds"):
+        counter: Counter[str] = Counter()
+        for summary in summaries:
+            counter.update(summary[key])
+        total[key] = dict(counter)
+    if {summary["process"] for summary in summaries} == {"wm", "wp"}:
+        total["process"] = "w"
+    total["samples"] = list(
+        {entry["path"]: entry for part in summaries for entry in part["samples"]}.values()
+    )
+    total["seeds"] = sorted({seed for summary in summaries for seed in summary["seeds"]})
+    return total

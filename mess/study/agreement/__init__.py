@@ -1,1 +1,0 @@
-"""Checks of the physics: closure, amplitudes, DGLAP, and Vincia (docs/agreement.md)."""
