@@ -19,7 +19,7 @@ from mess.qcd.pdf import density
 from mess.shower.branching import Branching, coloured_antenna, splitting_sign, take_back
 from mess.shower.conversion import load_state, store_state
 from mess.shower.evolution import EVOLUTION, branch_in_sector
-from mess.shower.limits import CUTOFF_T, FLAVOURS, MAX_FRACTION, above_thresholds, in_phase_space
+from mess.shower.limits import FLAVOURS, MAX_FRACTION, above_thresholds, in_phase_space
 from mess.shower.model import log_fraction, proton_flavour
 from mess.shower.state import (
     FIRST_FINAL,
@@ -128,7 +128,10 @@ def add_branching(
         topology = topology_of(branching.first, branching.second)
         if not (weight > 0 and in_phase_space(topology, branching.u, branching.v)):
             continue
-        if not (CUTOFF_T[topology.value] < branching.t < below_t and above_thresholds(state, branching)):
+        if not (
+            math.exp(model.log_cutoff_t[topology.value]) < branching.t < below_t
+            and above_thresholds(state, branching)
+        ):
             continue
         weight *= coloured_antenna(state, branching) / (4 * math.pi * _CANDIDATES)
         if not branch_in_sector(evolution, model, state, branching):

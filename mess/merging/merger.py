@@ -42,7 +42,9 @@ class Merger:
         self.settings = settings
         self.pdf = load_pdf(settings.pdf) if is_hadronic(beams) else new_record(PDF)
         self.scales = new_scales(settings, beams.sqrt_s)
-        self.model = new_model(beams, settings.pdf, settings.renormalisation_factor, settings.gluons_only)
+        self.model = new_model(
+            beams, settings.pdf, settings.renormalisation_factor, settings.gluons_only, settings
+        )
         self.trial_model = self.model.copy()
         self.model.departures = departures.for_real_shower(settings.active_departures)
         self.trial_model.departures = departures.for_trial_shower(settings.active_departures)

@@ -66,6 +66,14 @@ def _hadronic_pair_resolved(scales: Record, a: Record, b: Record) -> bool:
     return lever * _separation2(a, b) > scales.radius2
 
 
+@inline_kernel
+def _durham_pair_resolved(scales: Record, state: Record, a: Record, b: Record) -> bool:
+    """The energies are those in the beams' rest frame, but for a factor that cancels."""
+    velocity = (state.partons[0].z + state.partons[1].z) / (state.partons[0].e + state.partons[1].e)
+    one, other = a.e - velocity * a.z, b.e - velocity * b.z
+    return invariant(a, b) * min(one, other) > scales.merging_t * max(one, other)
+
+
 @kernel
 def is_resolved(scales: Record, state: Record, t: float) -> bool:
     """Whether a state, made by a branching at t, lies above the merging scale."""
@@ -79,7 +87,7 @@ def is_resolved(scales: Record, state: Record, t: float) -> bool:
         for j in range(FIRST_FINAL, i):
             b = state.partons[j]
             if durham:
-                if invariant(a, b) * min(a.e, b.e) <= scales.merging_t * max(a.e, b.e):
+                if not _durham_pair_resolved(scales, state, a, b):
                     return False
             elif not _hadronic_pair_resolved(scales, a, b):
                 return False

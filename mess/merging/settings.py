@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
+from mess.events.born import Born
 from mess.kernels.errors import InputError
 from mess.qcd.sets import DEFAULT_PDF
 from mess.shower.departures import Departure
+from mess.shower.parameters import ShowerParameters
 
 
 class ScaleDefinition(StrEnum):
@@ -21,7 +23,7 @@ class StartScale(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MergeSettings:
+class MergeSettings(ShowerParameters):
     """Scales are in GeV. With `max_jets=0`, Born events get the plain shower."""
 
     merging_scale: float
@@ -37,8 +39,10 @@ class MergeSettings:
     gluons_only: bool = False  # no splitting and no flavour change: for checks
     seed: int = 1
     repeat: int = 1
+    born: Born = Born()  # noqa: RUF009 (a tuple)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name, kind in (("scale_definition", ScaleDefinition), ("start_scale", StartScale)):
             if getattr(self, name) not in list(kind):
                 raise InputError(f"{name} must be one of {', '.join(kind)}, not {getattr(self, name)!r}")

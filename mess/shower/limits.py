@@ -4,12 +4,13 @@ import numpy as np
 
 from mess.kernels.jit import Record, inline_kernel
 from mess.shower.branching import Branching
+from mess.shower.parameters import DEFAULT_PARAMETERS
 from mess.shower.state import Kind, Topology, topology_of
 
 FLAVOURS = 5
 MAX_FRACTION = 0.98  # of its beam's energy, for an incoming parton
 
-CUTOFF_T = np.array([0.75, 1.5, 1.25]) ** 2  # by Topology
+CUTOFF_T = np.array(DEFAULT_PARAMETERS.cutoffs) ** 2  # the defaults, by Topology
 LOG_CUTOFF_T = np.log(CUTOFF_T)
 
 # Indexed by flavour: g, d, u, s, c, b. The masses enter nothing but these thresholds.

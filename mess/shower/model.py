@@ -15,15 +15,18 @@ from mess.kernels.jit import Record, inline_kernel, new_record, record_type
 from mess.qcd.coupling import COUPLING, alpha_s, new_coupling
 from mess.qcd.pdf import density_table, load_pdf
 from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T, MAX_FRACTION
-from mess.shower.state import GLUON, Kind
+from mess.shower.parameters import DEFAULT_PARAMETERS, ShowerParameters
+from mess.shower.state import GLUON, Kind, Topology
 
-K_R = (0.66, 0.8, 0.5, 0.5)  # by Kind
+K_R = DEFAULT_PARAMETERS.k_r
 PROTON = 2212
 MAX_SQRT_S = 1e6  # GeV
 
-WINDOWS = 48
+WINDOWS = 56
 WINDOW_WIDTH = 0.6
-LOWEST_LOG_T = float(LOG_CUTOFF_T.min())
+# One window begins at the lowest default cutoff, and those below it reach under any cutoff allowed.
+_ANCHOR_LOG_T, _ANCHOR_WINDOW = float(LOG_CUTOFF_T.min()), 8
+LOWEST_LOG_T = _ANCHOR_LOG_T - _ANCHOR_WINDOW * WINDOW_WIDTH
 X_BINS = 168
 X_BIN_WIDTH = 0.125  # in ln x
 # Ratios are capped where a density vanishes, as NLO ones do, or the shower would stall there.
@@ -45,6 +48,7 @@ DENSITY_BOUND = record_type(
 MODEL = record_type(
     coupling=COUPLING,
     k_r=(np.float64, len(Kind)),
+    log_cutoff_t=(np.float64, len(Topology)),
     strength=(np.float64, len(Kind)),  # a factor on each kind's rate; 0 turns it off
     sector_slack=np.float64,  # a branching competes with itself, so rounding needs room
     departures=np.int64,
@@ -57,7 +61,7 @@ MODEL = record_type(
 
 @inline_kernel
 def window_of(log_t: float) -> int:
-    return int((log_t - LOWEST_LOG_T) / WINDOW_WIDTH)
+    return math.floor((log_t - _ANCHOR_LOG_T) / WINDOW_WIDTH) + _ANCHOR_WINDOW
 
 
 @inline_kernel
@@ -105,25 +109,31 @@ def is_hadronic(beams: Beams) -> bool:
 
 
 def new_model(
-    beams: Beams, pdf: str, renormalisation_factor: float = 1.0, gluons_only: bool = False
+    beams: Beams,
+    pdf: str,
+    renormalisation_factor: float = 1.0,
+    gluons_only: bool = False,
+    parameters: ShowerParameters = DEFAULT_PARAMETERS,
 ) -> Record:
     if not 0 < beams.sqrt_s <= MAX_SQRT_S:
         raise InputError(f"the collision energy must lie between 0 and {MAX_SQRT_S:g} GeV: {beams.sqrt_s:g}")
     model = new_record(MODEL)
-    model.coupling = new_coupling()
-    model.k_r[:] = np.multiply(K_R, renormalisation_factor)
+    model.coupling = new_coupling(parameters.alpha_s, parameters.alpha_s_order, parameters.cmw)
+    model.k_r[:] = np.multiply(parameters.k_r, renormalisation_factor)
+    model.log_cutoff_t[:] = np.log(np.square(parameters.cutoffs))
     model.strength[:] = [kind == Kind.EMISSION or not gluons_only for kind in Kind]
     model.sector_slack = 1e-7
     model.beam_energy[:] = beams.energy
     model.beam_sign[:] = np.sign(beams.pdg)
     coupling = model.coupling
+    lowest_incoming = window_of(model.log_cutoff_t[Topology.IF :].min()) - 1  # one to spare, for rounding
     for index in range(window_of(2 * math.log(beams.sqrt_s)) + 1):
         window = model.windows[index]
-        window.log_t = LOWEST_LOG_T + index * WINDOW_WIDTH
+        window.log_t = _ANCHOR_LOG_T + (index - _ANCHOR_WINDOW) * WINDOW_WIDTH
         window.t = math.exp(window.log_t)
         # The coupling falls with t but for its steps at the thresholds, which are downwards too.
         window.alpha_s[:] = [alpha_s(coupling, k_r * window.t) for k_r in model.k_r]
-        if is_hadronic(beams):
+        if is_hadronic(beams) and index >= lowest_incoming:
             bounds = model.density_bounds[:, :, index]
             bounds["same"], bounds["changed"] = _density_bounds(pdf, window.log_t)
     return model

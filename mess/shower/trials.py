@@ -15,7 +15,7 @@ from mess.kernels.random import uniform
 from mess.shower.antennae import C_A, C_F
 from mess.shower.branching import Branching, splitting_sign
 from mess.shower.departures import emission_headroom
-from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T
+from mess.shower.limits import FLAVOURS
 from mess.shower.model import WINDOW_WIDTH, proton_flavour, window_of, x_bin
 from mess.shower.state import GLUON, Kind, Topology, invariant, is_incoming, topology_of
 
@@ -185,7 +185,7 @@ def first_trial(evolution: Record, model: Record, state: Record, left: int) -> f
     log_t = min(evolution.log_t, limit if topology == Topology.IF else limit - math.log(4.0))
     if topology != Topology.FF:
         log_t = min(log_t, evolution.incoming_log_t)
-    antenna.lowest_log_t = max(LOG_CUTOFF_T[topology.value], evolution.lowest_log_t)
+    antenna.lowest_log_t = max(model.log_cutoff_t[topology.value], evolution.lowest_log_t)
     if log_t <= antenna.lowest_log_t:
         return NO_TRIAL
     _enter_window(antenna, model, window_of(log_t))
