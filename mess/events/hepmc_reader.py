@@ -164,7 +164,7 @@ def _events(path: Path) -> Iterator[_Event]:
         yield last
 
 
-def _batch(events: list[_Event]) -> HepmcBatch:
+def _batch(events: list[_Event], stated: tuple[float, float] | None) -> HepmcBatch:
     pdg = np.concatenate([event.pdg for event in events])
     batch = EventBatch(
         offsets=np.cumsum([0, *(len(event.pdg) for event in events)]),
@@ -181,7 +181,12 @@ def _batch(events: list[_Event]) -> HepmcBatch:
         population=np.array([event.population for event in events], np.int32),
     )
     prompt, last = np.concatenate([event.prompt for event in events]), events[-1]
-    return HepmcBatch(batch, prompt, last.beams, last.origin, last.cross_section)
+    return HepmcBatch(batch, prompt, last.beams, last.origin, stated)
+
+
+def _by_origin(events: list[_Event]) -> Iterator[HepmcBatch]:
+    for origin in dict.fromkeys(event.origin for event in events):
+        yield _batch([event for event in events if event.origin == origin], events[-1].cross_section)
 
 
 def read_hepmc(path: str | Path, size: int = 1024) -> Iterator[HepmcBatch]:
@@ -191,10 +196,8 @@ def read_hepmc(path: str | Path, size: int = 1024) -> Iterator[HepmcBatch]:
     """
     waiting: list[_Event] = []
     for event in _events(Path(path)):
-        if waiting and (
-            event.origin != waiting[-1].origin or (len(waiting) >= size and event.label != waiting[-1].label)
-        ):
-            yield _batch(waiting)
+        if len(waiting) >= size and event.label != waiting[-1].label:
+            yield from _by_origin(waiting)
             waiting = []
         waiting.append(event)
-    yield _batch(waiting)
+    yield from _by_origin(waiting)

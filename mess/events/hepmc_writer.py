@@ -1,15 +1,17 @@
 """Writing HepMC3 text. It is compiled, since building events through pyhepmc costs far more than merging."""
 
-from typing import IO
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import IO, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mess import __version__
 from mess.events.batch import NO_POPULATION, Beams, EventBatch, Status
-from mess.events.lhe_writer import hard_event_weights
-from mess.events.particles import PROTON
-from mess.events.tables import invariant_mass
+from mess.events.hepmc_record import FINAL, Particles, hepmc_particles
+from mess.events.hepmc_totals import RunningTotals
 from mess.events.text import (
     NEWLINE,
     NUMBER_WIDTH,
@@ -20,113 +22,184 @@ from mess.events.text import (
     write_number,
     write_word,
 )
-from mess.kernels.jit import Record, inline_kernel, kernel, record_type
-from mess.kernels.vectors import Vector
+from mess.kernels.errors import InputError
+from mess.kernels.jit import inline_kernel, kernel
+
+NOMINAL = "Default"
 
 _EVENT, _PARTICLE = b"EP"
-_UNITS_AND_WEIGHT, _CROSS_SECTION = as_text(b"\nU GEV MM\nW"), as_text(b"\nA 0 GenCrossSection")
-_VERTEX = as_text(b"V -1 0 [1,2]\n")
-_BEAM_STATUS, _FINAL_STATUS = 4, 1
-_DIQUARK = 2101
+_WEIGHTS, _CROSS_SECTION = as_text(b"\nU GEV MM\nW"), as_text(b"\nA 0 GenCrossSection")
+_PDF, _VERTEX = as_text(b"\nA 0 GenPdfInfo"), as_text(b"V -1 0 [1,2]\n")
+_SAMPLE, _POPULATIONS, _POPULATION = (
+    as_text(f"\nA 0 mess_{name}".encode()) for name in ("sample", "populations", "population")
+)
 _LINE_BYTES = 10 * NUMBER_WIDTH
-_RUNNING = record_type(number=np.int64, events=np.int64, cross_section=np.float64, error=np.float64)
+_OPENING_LINES = 4  # as much room as an event takes before its particles, but for its weights
+_MASSLESS_BELOW = 1e-12  # of the squared energy: rounding
+_PDF_FIELDS = 9
+
+
+def weight_labels(names: Sequence[str]) -> list[str]:
+    """The names as HepMC and YODA files hold them: what would break those formats becomes _."""
+    labels = [re.sub(r"[^\w.,:=+@()-]+", "_", name.strip(), flags=re.ASCII) for name in names]
+    for label, count in Counter([NOMINAL, "", *labels]).items():
+        if count > 1:
+            raise InputError(f"the name {label!r} of a weight is empty, taken twice, or the nominal one's")
+    return labels
+
+
+class _Openings(NamedTuple):
+    """One row an event."""
+
+    number: NDArray[np.int64]
+    so_far: NDArray[np.int64]  # events
+    sample: NDArray[np.int64]
+    populations: NDArray[np.int64]
+    population: NDArray[np.int64]
+    pdf: NDArray[np.float64]  # the fields of GenPdfInfo; the first is 0 if there are none
+    # One column a weight.
+    weights: NDArray[np.float64]
+    cross_section: NDArray[np.float64]
+    error: NDArray[np.float64]
 
 
 class HepmcWriter:
-    """Each event is one vertex, from the beams to the final particles.
+    """Each event has one vertex from the beams, and one for each decay. Weights are in pb.
 
-    A hadron leaves a remnant along its beam, which balances the momentum.
-    Weights are in pb. An event's cross section is the sum of the weights so far, so the last is the total.
-    Repeated showers of one hard event share their event number.
+    A proton leaves a remnant along its beam, which balances momentum and flavour.
     """
 
-    def __init__(self, stream: IO[bytes], beams: Beams) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], beams: Beams, weight_names: Sequence[str] = ()) -> None:
+        self._stream, self._names = stream, [NOMINAL, *weight_labels(weight_names)]
         self._beams = Beams(
             (int(beams.pdg[0]), int(beams.pdg[1])), (float(beams.energy[0]), float(beams.energy[1]))
         )
         self._number = self._events = 0
-        self._sum = self._sum_squares = 0.0
-        stream.write(b"HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Weight\n")
+        self._totals = RunningTotals()
+        stream.write(b"HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\n")
+        stream.write(b"W " + "\\|".join(self._names).encode() + b"\n")
         stream.write(f"T MESS\\|{__version__}\\|sector shower with CKKW-L merging\n".encode())
 
-    def write(self, batch: EventBatch, sample: int = 0, populations: int = 0) -> None:
+    def write(
+        self,
+        batch: EventBatch,
+        sample: ArrayLike = 0,
+        populations: ArrayLike = 0,
+        progress: ArrayLike | None = None,
+        hard: EventBatch | None = None,
+    ) -> None:
+        """`sample`, `populations` and `progress` hold one value, or one an event.
+
+        Neighbours with equal number and sample are one hard event, and share their number in the file.
+        `progress` is the share of the run's hard events consumed so far. An event's cross section is the
+        sum of the weights so far over that share. `hard` holds, event for event, the unshowered one,
+        whose incoming partons and scale GenPdfInfo states; without it, it states those of `batch`.
+        """
         if not batch.size:
             return
-        hard_event = np.cumsum(np.diff(batch.number, prepend=-1) != 0) - 1
-        sum_squares = self._sum_squares + np.cumsum(np.square(hard_event_weights(batch)))
-        running = np.empty(batch.size, _RUNNING)
-        running["number"] = self._number + 1 + hard_event
-        running["events"] = self._events + 1 + np.arange(batch.size)
-        running["cross_section"] = np.cumsum(np.concatenate(([self._sum], batch.weight)))[1:]
-        running["error"] = np.sqrt(sum_squares[hard_event])
-        self._number, self._events, self._sum, _ = running[-1].item()
-        self._sum_squares = sum_squares[-1]
-        text = np.empty(_LINE_BYTES * (len(batch.pdg) + 6 * batch.size), np.uint8)
-        origin = f"\nA 0 mess_sample {sample}\nA 0 mess_populations {populations}\nA 0 mess_population"
-        length = _format_events(batch, running, self._beams, as_text(origin.encode()), text)
-        self._stream.write(text[:length].data)
+        pdf = _pdf_info(batch if hard is None else hard, self._beams)
+        openings = self._openings(batch, sample, populations, 1.0 if progress is None else progress, pdf)
+        particles = hepmc_particles(batch, self._beams)
+        lines = particles.offsets[-1] + _OPENING_LINES * batch.size
+        text = np.empty(_LINE_BYTES * lines + 3 * NUMBER_WIDTH * openings.weights.size, np.uint8)
+        self._stream.write(text[: _format_events(openings, particles, text)].data)
 
     def finish(self) -> None:
         self._stream.write(b"HepMC::Asciiv3-END_EVENT_LISTING\n\n")
 
+    def _weights(self, batch: EventBatch) -> NDArray[np.float64]:
+        weights = np.column_stack(
+            [batch.weight, batch.variations] if len(self._names) > 1 else [batch.weight]
+        )
+        if weights.shape[1] != len(self._names):
+            raise ValueError(f"{len(self._names)} weights are named, but the events have {weights.shape[1]}")
+        return np.ascontiguousarray(weights, np.float64)
 
-@kernel
-def _write_particle(text: Text, at: int, index: int, pdg: int, p: Vector, status: int) -> int:
+    def _openings(
+        self,
+        batch: EventBatch,
+        sample: ArrayLike,
+        populations: ArrayLike,
+        progress: ArrayLike,
+        pdf: NDArray[np.float64],
+    ) -> _Openings:
+        source, sizes, population = (
+            np.full(batch.size, column, np.int64) for column in (sample, populations, batch.population)
+        )
+        opens = np.append(True, (np.diff(batch.number) != 0) | (np.diff(source) != 0))
+        number, count = self._number + np.cumsum(opens), self._events + 1 + np.arange(batch.size)
+        self._number, self._events = number[-1], count[-1]
+        weights, share = self._weights(batch), np.full(batch.size, progress, np.float64)[:, np.newaxis]
+        if len(pdf) != batch.size or not (share > 0).all():
+            raise ValueError("each event needs one hard event, and a progress above 0")
+        total, error = self._totals.add(weights, opens, source, population, sizes)
+        return _Openings(number, count, source, sizes, population, pdf, weights, total / share, error / share)
+
+
+def _pdf_info(batch: EventBatch, beams: Beams) -> NDArray[np.float64]:
+    """Flavours, momentum fractions and scale. The densities and the set's number stay 0, for unknown."""
+    fields = np.zeros((batch.size, _PDF_FIELDS))
+    if max(map(abs, beams.pdg)) > 100:
+        rows = np.flatnonzero(batch.status == Status.INCOMING)
+        event, side = np.searchsorted(batch.offsets, rows, "right") - 1, 1 * (batch.momentum[rows, 3] <= 0)
+        fields[event, side] = batch.pdg[rows]
+        fields[event, 2 + side] = batch.momentum[rows, 0] / np.take(beams.energy, side)
+        fields[:, 4] = batch.scale
+    return fields
+
+
+@inline_kernel
+def _write_particle(text: Text, at: int, particles: Particles, row: int, place: int) -> int:
     at = write_byte(text, at, _PARTICLE)
-    for integer in (index, 0 if status == _BEAM_STATUS else -1, np.int64(pdg)):
-        at = write_integer(text, at, int(integer))
-    for value in (p.x, p.y, p.z, p.e, invariant_mass(p.e, p.x, p.y, p.z), float(status)):
-        at = write_number(text, at, value)
-    return write_byte(text, at, NEWLINE)
-
-
-@inline_kernel
-def _write_opening(text: Text, at: int, particles: int, weight: float, so_far: Record) -> int:
-    at = write_byte(text, at, _EVENT)
-    for integer in (so_far.number, 1, particles):
+    for integer in (place, particles.parent[row], particles.pdg[row]):
         at = write_integer(text, at, integer)
-    at = write_number(text, write_word(text, at, _UNITS_AND_WEIGHT), weight)
+    energy, x, y, z = particles.momentum[row]
+    squared = energy * energy - x * x - y * y - z * z
+    for value in (x, y, z, energy, np.sqrt(squared) if squared > _MASSLESS_BELOW * energy * energy else 0.0):
+        at = write_number(text, at, value)
+    return write_byte(text, write_integer(text, at, particles.status[row]), NEWLINE)
+
+
+@inline_kernel
+def _write_weights(text: Text, at: int, openings: _Openings, event: int) -> int:
+    at = write_word(text, at, _WEIGHTS)
+    for weight in openings.weights[event]:
+        at = write_number(text, at, weight)
     at = write_word(text, at, _CROSS_SECTION)
-    at = write_number(text, write_number(text, at, so_far.cross_section), so_far.error)
-    return write_integer(text, write_integer(text, at, so_far.events), so_far.events)
-
-
-@inline_kernel
-def _along_beam(energy: float, side: int) -> Vector:
-    return Vector(energy, 0.0, 0.0, (1 - 2 * side) * energy)
-
-
-@inline_kernel
-def _write_particles(text: Text, at: int, batch: EventBatch, event: int, beams: Beams) -> int:
-    for side in range(2):
-        beam = _along_beam(beams.energy[side], side)
-        at = _write_particle(text, at, side + 1, beams.pdg[side], beam, _BEAM_STATUS)
-    at, index = write_word(text, at, _VERTEX), 2
-    for row in range(batch.offsets[event], batch.offsets[event + 1]):
-        energy, x, y, z = batch.momentum[row]
-        pdg, p, side = np.int64(batch.pdg[row]), Vector(energy, x, y, z), 0 if z > 0 else 1
-        if batch.status[row] == Status.INCOMING and abs(beams.pdg[side]) == PROTON:
-            pdg = _DIQUARK * np.sign(beams.pdg[side])
-            p = _along_beam(max(beams.energy[side] - energy, 0.0), side)
-        elif batch.status[row] != Status.FINAL:
-            continue
-        index += 1
-        at = _write_particle(text, at, index, int(pdg), p, _FINAL_STATUS)
+    for column in range(openings.weights.shape[1]):
+        at = write_number(text, at, openings.cross_section[event, column])
+        at = write_number(text, at, openings.error[event, column])
+        if column == 0:  # the events accepted, and attempted
+            at = write_integer(text, write_integer(text, at, openings.so_far[event]), openings.so_far[event])
     return at
 
 
+@inline_kernel
+def _write_attributes(text: Text, at: int, openings: _Openings, event: int) -> int:
+    if openings.pdf[event, 0] != 0:
+        at = write_word(text, at, _PDF)
+        for value in openings.pdf[event]:
+            at = write_number(text, at, value)
+    if openings.population[event] != NO_POPULATION:
+        at = write_integer(text, write_word(text, at, _SAMPLE), openings.sample[event])
+        at = write_integer(text, write_word(text, at, _POPULATIONS), openings.populations[event])
+        at = write_integer(text, write_word(text, at, _POPULATION), openings.population[event])
+    return write_byte(text, at, NEWLINE)
+
+
 @kernel
-def _format_events(
-    batch: EventBatch, running: NDArray[np.void], beams: Beams, origin: Text, text: Text
-) -> int:
-    at, hadronic = 0, abs(beams.pdg[0]) == PROTON
-    for event in range(len(batch.number)):
-        particles = 2
-        for status in batch.status[batch.offsets[event] : batch.offsets[event + 1]]:
-            particles += status == Status.FINAL or (hadronic and status == Status.INCOMING)
-        at = _write_opening(text, at, particles, batch.weight[event], running[event])
-        if batch.population[event] != NO_POPULATION:
-            at = write_number(text, write_word(text, at, origin), float(batch.population[event]))
-        at = _write_particles(text, write_byte(text, at, NEWLINE), batch, event, beams)
+def _format_events(openings: _Openings, particles: Particles, text: Text) -> int:
+    at = 0
+    for event in range(len(openings.number)):
+        first, end, vertices = particles.offsets[event], particles.offsets[event + 1], 1
+        for status in particles.status[first + 2 : end]:
+            vertices += status != FINAL
+        at = write_byte(text, at, _EVENT)
+        for integer in (openings.number[event], vertices, end - first):
+            at = write_integer(text, at, integer)
+        at = _write_attributes(text, _write_weights(text, at, openings, event), openings, event)
+        for row in range(first, end):
+            at = _write_particle(text, at, particles, row, row - first + 1)
+            if row == first + 1:
+                at = write_word(text, at, _VERTEX)
     return at
