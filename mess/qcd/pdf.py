@@ -1,7 +1,8 @@
 """Parton densities inside kernels, by LHAPDF's log-cubic interpolation.
 
 Along each axis that is a weighted sum of four neighbouring knots, so the table is no larger than the
-grid, and stays in the processor's cache. Outside the grid a density is frozen at the edge.
+grid, and stays in the processor's cache. Below the lowest Q a density is continued as in LHAPDF; at the
+other edges it is frozen.
 """
 
 import math
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from mess.kernels.errors import InputError
 from mess.kernels.jit import Record, inline_kernel, kernel, new_record, record_type
-from mess.qcd.sets import DEFAULT_PDF, find_grid, read_grid
+from mess.qcd.sets import DEFAULT_PDF, read_member
 
 Array = NDArray[np.float64]
 Weights = tuple[float, float, float, float]
@@ -23,6 +24,10 @@ SHORTCUTS = 1024
 # A heavy quark's density is frozen below this multiple of the Q at which it vanishes.
 FREEZE_FACTOR = 1.1
 FLOOR = 1e-10
+# The continuation starts with the slope between the lowest Q^2 and this multiple of it.
+_SLOPE_STEP = 1.01
+_LEAST_SLOPE = -2.5
+_NO_SLOPE_BELOW = 1e-5  # in |x f|
 
 CELL = record_type(
     low=np.float64,
@@ -43,6 +48,8 @@ AXIS = record_type(
 PDF = record_type(
     log_x=AXIS,
     log_q2=AXIS,
+    log_q2_continued=np.float64,  # below this
+    lowest_value=np.float64,  # of `xf`, from the set's ForcePositive
     log_q2_frozen=(np.float64, FLAVOURS),
     values=(np.float64, FLAVOURS * MAX_KNOTS**2 // 4),  # [flavour + 5, Q knot, x knot], flattened
 )
@@ -103,7 +110,8 @@ def _log_q2_frozen(pdf: Record, flavour: int) -> float:
 @cache
 def load_pdf(name: str = DEFAULT_PDF) -> Record:
     """The set as a PDF record for `xf` and `density`. It is shared: do not write to it."""
-    grids, pdf = read_grid(find_grid(name)), new_record(PDF)
+    member, pdf = read_member(name), new_record(PDF)
+    grids = member.subgrids
     values = np.concatenate([grid.xf for grid in grids], axis=1).T
     if min(values.shape) < 4 or max(values.shape) > MAX_KNOTS or values.size > len(pdf.values):
         most = len(pdf.values) // FLAVOURS
@@ -111,6 +119,8 @@ def load_pdf(name: str = DEFAULT_PDF) -> Record:
     _fill_axis(pdf.log_x, [np.log(grids[0].x)])
     _fill_axis(pdf.log_q2, [2 * np.log(grid.q) for grid in grids])
     _grid(pdf)[:] = values
+    pdf.log_q2_continued = pdf.log_q2.low if member.continued else -math.inf
+    pdf.lowest_value = member.lowest_value
     pdf.log_q2_frozen[:] = [_log_q2_frozen(pdf, f) if abs(f) >= 4 else -math.inf for f in range(-5, 6)]
     return pdf
 
@@ -149,20 +159,53 @@ def _interpolate(pdf: Record, flavour: int, log_x: float, log_q2: float) -> floa
 
 
 @kernel
+def _continued(pdf: Record, flavour: int, log_x: float, log_q2: float) -> float:
+    """A power of Q^2 that goes from the anomalous dimension at the grid's edge to 1 at Q = 0."""
+    edge = _interpolate(pdf, flavour, log_x, pdf.log_q2.low)
+    slope = 1.0
+    if abs(edge) >= _NO_SLOPE_BELOW:
+        above = _interpolate(pdf, flavour, log_x, pdf.log_q2.low + math.log(_SLOPE_STEP))
+        slope = max((above / edge - 1) / (_SLOPE_STEP - 1), _LEAST_SLOPE)
+    ratio = math.exp(log_q2 - pdf.log_q2.low)
+    return edge * ratio ** (slope * ratio + 1 - ratio)
+
+
+@inline_kernel
+def _value(pdf: Record, flavour: int, log_x: float, log_q2: float) -> float:
+    if log_q2 < pdf.log_q2_continued:
+        return _continued(pdf, flavour, log_x, log_q2)
+    return _interpolate(pdf, flavour, log_x, log_q2)
+
+
+@kernel
 def xf(pdf: Record, pdg: int, x: float, q2: float) -> float:
     """x f(x, Q^2) in the proton, as LHAPDF gives it. The gluon is 21 or 0."""
     if x >= 1:
         return 0.0
-    return _interpolate(pdf, 0 if pdg == 21 else pdg, math.log(x), math.log(q2))
+    return max(_value(pdf, 0 if pdg == 21 else pdg, math.log(x), math.log(q2)), pdf.lowest_value)
 
 
-@kernel
+@inline_kernel
 def density(pdf: Record, flavour: int, log_x: float, log_q2: float) -> float:
     """x f as the shower and the merging weight use it: positive, with heavy quarks frozen at threshold."""
-    return max(_interpolate(pdf, flavour, log_x, max(log_q2, pdf.log_q2_frozen[flavour + 5])), FLOOR)
+    return max(_value(pdf, flavour, log_x, max(log_q2, pdf.log_q2_frozen[flavour + 5])), FLOOR)
+
+
+def _continuation_factors(pdf: Record, x_weights: Array, log_q2: Array) -> Array:
+    """[flavour + 5, Q, x]: `_continued` over the value at the edge. `log_q2` is [flavour + 5, Q]."""
+    q_weights = _knot_weights(pdf.log_q2, pdf.log_q2.low + np.log([1, _SLOPE_STEP]))
+    edge, above = np.split(q_weights @ _grid(pdf) @ x_weights, 2, axis=1)
+    steep = np.abs(edge) >= _NO_SLOPE_BELOW
+    slope = (above / np.where(steep, edge, 1) - 1) / (_SLOPE_STEP - 1)
+    slope = np.where(steep, np.maximum(slope, _LEAST_SLOPE), 1)
+    ratio = np.exp(np.minimum(log_q2 - pdf.log_q2.low, 0))[..., None]
+    return ratio ** (slope * ratio + 1 - ratio)
 
 
 def density_table(pdf: Record, log_x: Array, log_q2: Array) -> Array:
     """`density` on a mesh: [flavour + 5, Q, x]."""
-    along_q = [_knot_weights(pdf.log_q2, np.maximum(log_q2, frozen)) for frozen in pdf.log_q2_frozen]
-    return np.maximum(np.array(along_q) @ _grid(pdf) @ _knot_weights(pdf.log_x, log_x).T, FLOOR)
+    scales, x_weights = np.maximum(log_q2, pdf.log_q2_frozen[:, None]), _knot_weights(pdf.log_x, log_x).T
+    values = np.array([_knot_weights(pdf.log_q2, row) for row in scales]) @ _grid(pdf) @ x_weights
+    if scales.min() < pdf.log_q2_continued:
+        values *= _continuation_factors(pdf, x_weights, scales)
+    return np.maximum(values, FLOOR)
