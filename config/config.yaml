@@ -3,7 +3,12 @@
 
 seed: 1
 pdf: NNPDF23_lo_as_0130_qed
+# As in the paper's figures. `mess merge` by itself starts at the kinematic limit.
 start_scale: factorisation
+
+# The shower's parameters may stand here, or in one set. For example:
+#   alpha_s: 0.125
+#   cutoff_ff: 1.0
 
 analysis_backend: builtin
 analyses: []
@@ -12,6 +17,7 @@ plot_style: []
 
 events_per_job: 2e6
 threads_per_job: 1
+max_runtime_minutes: 2880
 
 # Your own event files. With any given, `snakemake` merges only these. For example:
 #   samples:

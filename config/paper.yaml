@@ -31,7 +31,9 @@ scaling:
     runs: 10
     groups: 12
     job_per_multiplicity: true
-    events: {mess: 1000, vincia: 1000, pythia: 1000}
+    # The paper has 1000 events a run. Under Valgrind, Pythia would need weeks for those at nine jets:
+    # with these counts no job asks for more than a day.
+    events: {mess: 1000, vincia: 1000, pythia: [1000, 1000, 1000, 1000, 1000, 1000, 1000, 250, 85, 29]}
 
 agreement:
   closure: {events: 5e6}

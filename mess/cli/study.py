@@ -11,6 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from mess.kernels.paths import study_root
+from mess.study.config_text import check_arguments
 
 _SETS_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--executor")
 
@@ -38,4 +39,6 @@ def snakemake_arguments(given: list[str]) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_arguments(options.arguments)])
+    arguments = snakemake_arguments(options.arguments)
+    check_arguments(arguments)  # as the workflow's profile does, which a user's own may replace
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *arguments])

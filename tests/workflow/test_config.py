@@ -1,8 +1,12 @@
+from dataclasses import fields
+
 import pytest
 
 from mess.kernels.errors import InputError
 from mess.kernels.paths import study_root
+from mess.shower.parameters import ShowerParameters
 from mess.study.config import config_schema
+from mess.study.messages import start_scale_note
 from mess.study.plan.panels import default_panels, paper_figure
 from mess.study.plan.sample_set import Section
 from mess.study.plan.study import seed_of
@@ -40,7 +44,7 @@ def test_forms_of_a_count(plan, events):
 
 @pytest.mark.parametrize(
     ("text", "scales"),
-    [("15", [15]), ("[30, 15, 15]", [15, 30]), ("'15,30'", [15, 30]), ("['15', '3e1']", [15, 30])],
+    [("15", [15]), ("[30, 15, 15]", [15, 30]), ("'15,30,30'", [15, 30]), ("['15', '3e1']", [15, 30])],
 )
 def test_forms_of_a_list(plan, text, scales):
     assert [run.merging_scale for run in plan(f"merging_scales: {text}")["z"].sweep] == scales
@@ -72,6 +76,8 @@ def test_null_removes_a_set(plan):
         ("validation: {z: {events: many}}", "validation.z.events: 'many' is not of type 'integer'"),
         ("analysis_backend: root", "analysis_backend: 'root' is not one of"),
         ("{merging_scales: 10, sweep_samples: higgs}", "there is no set higgs"),
+        ("alpha_s: 1.18", "config: alpha_s must lie between"),
+        ("validation: {z: {alpha_s_order: 3}}", "validation.z: alpha_s_order must be 0, 1 or 2"),
         ("pdf: CT1000", "PDF set 'CT1000' not found"),
     ],
 )
@@ -92,6 +98,18 @@ def test_a_wrong_config_is_refused_by_name(plan, overlay, message):
 )
 def test_each_multiplicity_has_the_lowest_cut_that_its_jobs_need(plan, overlay, cuts):
     assert [plan(overlay)["z"].generation_cut(jets) for jets in (1, 2)] == cuts
+
+
+def test_a_sets_shower_parameters_go_before_the_general_ones(plan):
+    sets = plan("{alpha_s: 0.125, cutoff_ff: 1, validation: {z: {alpha_s: 0.13, cmw: 'no'}}}")
+    assert sets["z"].shower_parameters == {"alpha_s": 0.13, "cmw": False, "cutoff_ff": 1}
+    assert sets["ee"].shower_parameters == {"alpha_s": 0.125, "cutoff_ff": 1}
+    assert {parameter.name for parameter in fields(ShowerParameters)} <= set(config_schema()["properties"])
+
+
+def test_the_start_scale_is_told(plan):
+    note = start_scale_note("factorisation", plan("validation: {wm: {start_scale: kinematic}}").values())
+    assert "starts at the factorisation scale" in note and "kinematic limit for wm." in note
 
 
 def test_seeds_differ_by_study_and_job():

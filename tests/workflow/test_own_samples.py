@@ -71,6 +71,11 @@ def test_files_that_do_not_fit_are_refused(plan, events, files, keys, message):
         plan(own([f"{events}/{file}.lhe" for file in files], **keys))
 
 
+def test_a_name_that_the_group_pattern_misses_is_refused(plan, events):
+    with pytest.raises(InputError, match=r"ee1\.lhe: group_pattern 'e0' finds nothing in its name"):
+        plan(own({"path": f"{events}/ee*.lhe", "group_pattern": "e0"}))
+
+
 def test_a_refusal_is_one_line_and_runs_no_job(tmp_path):
     (tmp_path / "empty.lhe").touch()
     (tmp_path / "mine.yaml").write_text(own("empty.lhe"))

@@ -102,4 +102,5 @@ def provenance_config(wildcards):
     samples = SETS[wildcards.samples]
     shared = ("seed", "pdf", "start_scale", "analysis_backend", "analyses")
     own = {samples.section: {samples.title: STUDY[samples.section][samples.title]}}
-    return json.dumps({key: STUDY.get(key) for key in shared} | own)
+    used = {"shower_parameters": samples.shower_parameters, "pdf_fingerprint": pdf_grid(wildcards)}
+    return json.dumps({key: STUDY.get(key) for key in shared} | own | {k: v for k, v in used.items() if v})

@@ -3,16 +3,23 @@
 MERGE_COMMAND = {"builtin": "merge", "rivet": "rivet"}[STUDY["analysis_backend"]]
 
 # A new or changed analysis reruns the merging, which fills it.
-ANALYSIS_FILES = {
-    file.resolve()
-    for folder in ("analyses", *STUDY.get("analysis_paths", []))
-    for file in Path(folder).glob("[!_.]*.py")
-}
+ANALYSIS_FILES = tuple(
+    file
+    for folder in (ROOT / "analyses", "analyses", *STUDY.get("analysis_paths", []))
+    for file in Path(folder).glob("[!.]*.py")
+)
 
 
 def job_of(wildcards):
     samples = SETS[wildcards.samples]
     return samples, samples.runs[wildcards.run], int(wildcards.jets)
+
+
+def merge_code(wildcards):
+    unused = ["mess.figures"]
+    if job_of(wildcards)[1].engine == "mess":
+        unused.append("mess.peers.pythia")
+    return code(f"mess.cli.{MERGE_COMMAND}", files=ANALYSIS_FILES, without=tuple(unused))
 
 
 def event_limit(samples, run, jets):
@@ -57,6 +64,13 @@ def analysis_names(samples):
     return sorted({*samples.analyses, *needed})
 
 
+def shower_options(samples):
+    return [
+        *options(**samples.shower_parameters),
+        *options(no_cmw=not samples.shower_parameters.get("cmw", True)),
+    ]
+
+
 def merge_options(wildcards):
     samples, run, jets = job_of(wildcards)
     return [
@@ -83,6 +97,7 @@ def merge_options(wildcards):
             analyses=analysis_names(samples),
             analysis_path=STUDY.get("analysis_paths"),
         ),
+        *(shower_options(samples) if run.engine == "mess" else ()),
     ]
 
 
@@ -93,7 +108,8 @@ def merge_minutes(wildcards):
     if STUDY["analysis_backend"] == "rivet":
         seconds["mess"] = 1e-2
     events = showers(samples, run, jets) / int(wildcards.chunks)
-    return 15 + math.ceil(events * seconds[run.engine] / 60)
+    minutes = 15 + math.ceil(events * seconds[run.engine] / 60)
+    return asked_minutes(minutes, f"merging {samples.title} with {run.engine}")
 
 
 def all_chunk_files(wildcards):

@@ -7,6 +7,12 @@ from mess.study.plan.sample_set import file_name
 from mess.study.plan.sources import SampleFile
 
 COMPILED_AFTER = {"grow": ["generate"]}
+KERNEL_MODULES = {
+    "merge": ["mess.merging.merger"],
+    "analysis": ["mess.analysis.runner", "mess.events.files", "mess.events.checks"],
+    "generate": ["mess.cli.generate"],
+    "grow": ["mess.cli.generate"],
+}
 DOWNLOADS = {
     source.download_name: source for samples in SETS.values() for source in samples.sources if source.address
 }
@@ -48,7 +54,7 @@ def generate_options(samples, multiplicities):
 def generate_minutes(samples, multiplicities):
     """A generous bound for a batch system: 0.2 ms an event, doubling with each jet."""
     seconds = sum(for_jets(samples.events, n) * 2e-4 * 2**n for n in multiplicities)
-    return 30 + math.ceil(seconds / 60)
+    return asked_minutes(30 + math.ceil(seconds / 60), f"generating {samples.title}")
 
 
 def fetch_options(wildcards, output):

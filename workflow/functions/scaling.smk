@@ -1,7 +1,8 @@
 # The files, options and run times of the measurements.
 
-import functools
 import shutil
+
+from snakemake.utils import available_cpu_count
 
 from mess.checks.scaling.records import ENGINES, GROUPS_FROM_JETS, NO_VALGRIND
 
@@ -13,12 +14,6 @@ MEMORY_FIGURES = {
     "allocation": "Figure 17",
     **{f"groups_{jets}j": f"Figure B.{jets + 11}" for jets in (7, 8, 9)},
 }
-
-
-@functools.cache
-def tell_once(message):
-    if workflow.is_main_process:
-        print(f"mess: warning: {message}", file=sys.stderr)
 
 
 def measured_sets(titles):
@@ -92,6 +87,16 @@ def massif_options(wildcards):
     )
 
 
+def timing_threads(wildcards):
+    """A timing uses one thread, and holds the machine's other cores idle."""
+    cores, present = workflow.resource_settings.cores or 1, available_cpu_count()
+    if cores > present and workflow.local_exec and not workflow.dryrun:
+        tell_once(
+            f"--cores {cores} is more than this machine's {present}: other jobs may disturb the timings"
+        )
+    return min(cores, present)
+
+
 def timing_minutes(wildcards):
     """A generous bound for a batch system. Pythia's time per event grows threefold with each jet."""
     seconds = sum(
@@ -99,7 +104,7 @@ def timing_minutes(wildcards):
         + (1e-2 + 6e-4 * 3**jets) * for_jets(SCALING["pythia_events"], jets)
         for jets in measured_jets(wildcards)
     )
-    return 15 + math.ceil(seconds * SCALING["repeats"] / 60)
+    return asked_minutes(15 + math.ceil(seconds * SCALING["repeats"] / 60), f"timing {wildcards.samples}")
 
 
 def massif_minutes(wildcards):
@@ -107,10 +112,11 @@ def massif_minutes(wildcards):
     seconds = 0
     for jets in measured_jets(wildcards):
         cost = {"mess": 2e-3, "vincia": 0.2, "pythia": 0.2 + 8e-3 * 3**jets}
-        runs = MEMORY["runs"] + MEMORY["groups"] * (jets >= GROUPS_FROM_JETS)
+        most_groups = MEMORY["groups"] if jets >= GROUPS_FROM_JETS else 1
+        runs = max(groups * math.ceil(MEMORY["runs"] / groups) for groups in range(1, most_groups + 1))
         events = for_jets(MEMORY["events"][wildcards.engine], jets)
         seconds += runs * events * cost[wildcards.engine]
-    return 20 + math.ceil(seconds / 60)
+    return asked_minutes(20 + math.ceil(seconds / 60), f"profiling {wildcards.engine}")
 
 
 def timing_records(wildcards):

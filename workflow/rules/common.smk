@@ -1,5 +1,6 @@
-# The checked config, and what the rules of all stages share.
+# What the rules of all stages share.
 
+import functools
 import json
 import math
 import re
@@ -8,55 +9,34 @@ from pathlib import Path
 
 from mess import __version__
 from mess.checks.scaling.records import for_jets
-from mess.kernels.errors import InputError
 from mess.kernels.paths import PACKAGE
-from mess.study.config import checked_config
 from mess.analysis.observables import observable
+from mess.study.fingerprints import code_files, fingerprint, pdf_fingerprint
+from mess.study.messages import forget_shown_warnings, say_once, start_scale_note
 from mess.study.plan.panels import Kind, default_panels, paper_figure, possible_panels
 from mess.study.plan.sample_set import Section
-from mess.study.plan.study import sample_sets, seed_of
+from mess.study.plan.study import seed_of
 from mess.study.restart import release_stale_locks
 
-ROOT = Path(workflow.basedir)
-LOCAL_CONFIG = Path("config/config.yaml")
 ENVIRONMENT = str(ROOT / "workflow" / "envs" / "tools.yaml")
-
-# Away from the checkout, a config in the working folder changes the packaged one.
-if LOCAL_CONFIG.is_file() and not LOCAL_CONFIG.samefile(ROOT / LOCAL_CONFIG):
-
-    configfile: LOCAL_CONFIG
-
-
-try:
-    STUDY = checked_config(config)
-    SETS = sample_sets(STUDY)
-except (InputError, OSError) as error:
-    print(f"mess: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
-    sys.exit(2)
-
 HAS_SWEEP = bool(STUDY.get("merging_scales"))
 HAS_OWN_SAMPLES = bool(STUDY.get("samples"))
 
 if workflow.is_main_process:
     release_stale_locks()
+    say_once(start_scale_note(STUDY["start_scale"], SETS.values()))
 
 shell.prefix("MESS_PYTHON={sys.executable:q}; source {ROOT:q}/workflow/scripts/mess.sh; ")
 
 # The validation panels come first. Rules with no priority, which is 0, come last.
 PRIORITIES = {Section.SAMPLES: 60, Section.VALIDATION: 40, Section.NINE_JETS: 20}
 
-STYLE_FILES = [
-    *sorted((PACKAGE / "figures").glob("[!_]*.*")),
-    *(style for style in STUDY.get("plot_style", []) if Path(style).is_file()),
-]
+STYLE_FILES = [Path(style) for style in STUDY.get("plot_style", []) if Path(style).is_file()]
 STYLE_OPTIONS = [f"--style={style}" for style in STUDY.get("plot_style", [])]
 
 
-# Snakemake's limit on submissions wakes the scheduler once a second for every job that has ever finished,
-# which takes a fifth of a core by the end of the study. A local run needs no such limit.
 onstart:
-    if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
+    forget_shown_warnings()
 
 
 wildcard_constraints:
@@ -80,6 +60,37 @@ def options(**values):
         elif value is not None and value is not False:
             words.append(flag if value is True else f"{flag}={value}")
     return words
+
+
+@functools.cache
+def code(*modules, files=(), without=("mess.figures",)):
+    """A parameter that reruns a job when these modules or files change, or any that they import."""
+    return f"code {fingerprint(code_files(modules, files, without))}"
+
+
+def figure_code(command):
+    return code(f"mess.cli.{command}", files=tuple(STYLE_FILES), without=())
+
+
+def pdf_grid(wildcards):
+    """Likewise for the files of a set's PDF."""
+    samples = SETS[wildcards.samples]
+    return None if samples.process == "ee" else f"PDF {pdf_fingerprint(samples.pdf)}"
+
+
+def tell_once(message):
+    if workflow.is_main_process:
+        say_once(f"warning: {message}")
+
+
+def asked_minutes(minutes, job):
+    """A batch system refuses a job that asks for more than its limit."""
+    limit = STUDY.get("max_runtime_minutes", minutes)
+    if minutes > limit and workflow.non_local_exec:
+        tell_once(
+            f"{job} may need more than the {limit} minutes of max_runtime_minutes: give it fewer events"
+        )
+    return min(minutes, limit)
 
 
 def compiled(*parts):

@@ -25,7 +25,6 @@ rule provenance:
 rule plot:
     input:
         unpack(curves),
-        style=STYLE_FILES,
         provenance=rules.provenance.output,
     output:
         figure_report(
@@ -47,6 +46,7 @@ rule plot:
         ENVIRONMENT
     params:
         options=plot_options,
+        code=figure_code("plot"),
         paper=lambda wildcards: paper_figure(*panel_of(wildcards)),
     shell:
         "mess plot {params.options:q} --out {output:q} > {log:q} 2>&1"
@@ -69,5 +69,7 @@ rule sweep_table:
     localrule: True
     conda:
         ENVIRONMENT
+    params:
+        code=code("mess.cli.table"),
     shell:
         "mess table {input.summaries:q} --out {output:q} 2> {log:q}"

@@ -7,7 +7,6 @@ include: "../functions/merge.smk"
 rule merge:
     input:
         lambda wildcards: sample_files(wildcards.samples, int(wildcards.jets)),
-        sorted(ANALYSIS_FILES),
         compiled("merge", "analysis"),
     output:
         yoda="results/merged/{samples}/{run}/chunks/{jets}j_{chunk}_of_{chunks}.yoda",
@@ -23,6 +22,8 @@ rule merge:
         runtime=merge_minutes,
     params:
         options=merge_options,
+        code=merge_code,
+        pdf=pdf_grid,
     shell:
         "mess {params.options:q} --chunk {wildcards.chunk}/{wildcards.chunks} --threads {threads}"
         " --yoda {output.yoda:q} --summary {output.summary:q} > {log:q} 2>&1"
@@ -44,5 +45,6 @@ rule sum:
         ENVIRONMENT
     params:
         options=options(analysis_path=STUDY.get("analysis_paths")),
+        code=code("mess.cli.sum"),
     shell:
         "mess sum {input:q} {params.options:q} --yoda {output.yoda:q} --summary {output.summary:q} > {log:q} 2>&1"

@@ -17,6 +17,8 @@ rule compile:
     resources:
         mem_mb=3000,
         runtime=20,
+    params:
+        code=lambda wildcards: code(*KERNEL_MODULES[wildcards.part]),
     shell:
         "mess compile {wildcards.part:q} > {log:q} 2>&1"
 
@@ -39,6 +41,8 @@ rule generate:
         runtime=lambda wc: generate_minutes(SETS[wc.samples], [int(wc.jets)]),
     params:
         options=lambda wc: generate_options(SETS[wc.samples], [int(wc.jets)]),
+        code=code("mess.cli.generate"),
+        pdf=pdf_grid,
     shell:
         "mess generate {params.options:q} --out {output.events:q} --summary {output.summary:q}"
         " > {log:q} 2>&1"
@@ -69,6 +73,8 @@ for grown_set in (samples for samples in SETS.values() if samples.grown):
             runtime=generate_minutes(grown_set, grown_set.grown),
         params:
             options=generate_options(grown_set, grown_set.grown),
+            code=code("mess.cli.generate"),
+            pdf=pdf_fingerprint(grown_set.pdf),
             stem=lambda wildcards, output: f"{Path(output[0]).parent}/{{jets}}j",
         shell:
             "mess generate {params.options:q} --out {params.stem:q}.h5 --summary {params.stem:q}.json"

@@ -16,13 +16,16 @@ rule timing:
     priority: 5
     conda:
         ENVIRONMENT
-    threads: workflow.resource_settings.cores or 1
+    threads: timing_threads
     resources:
         mem_mb=3000,
         runtime=timing_minutes,
+        cpus_per_task=1,
         slurm_extra="--exclusive",
     params:
         options=timing_options,
+        code=code("mess.cli.timing"),
+        pdf=pdf_grid,
     shell:
         "mess timing {params.options:q} --out {output:q} > {log:q} 2>&1"
 
@@ -47,6 +50,8 @@ rule massif:
         runtime=massif_minutes,
     params:
         options=massif_options,
+        code=code("mess.cli.massif"),
+        pdf=pdf_grid,
     shell:
         "mess massif {params.options:q} --out {output:q} > {log:q} 2>&1"
 
@@ -65,7 +70,6 @@ use rule provenance as scaling_provenance with:
 rule plot_time:
     input:
         record=rules.timing.output,
-        style=[*STYLE_FILES, PACKAGE / "figures" / "scaling.py"],
         provenance=rules.scaling_provenance.output,
     output:
         scaling_report("results/figures/scaling/{samples}/time.png", "time"),
@@ -79,6 +83,7 @@ rule plot_time:
         ENVIRONMENT
     params:
         style=STYLE_OPTIONS,
+        code=figure_code("scaling"),
         paper=paper_scaling_figure,
     shell:
         "mess scaling time {input.record:q} {params.style:q} --out {output:q} > {log:q} 2>&1"
@@ -87,7 +92,6 @@ rule plot_time:
 rule plot_memory:
     input:
         records=massif_records,
-        style=rules.plot_time.input.style,
         provenance=rules.scaling_provenance.output,
     output:
         scaling_report("results/figures/scaling/{samples}/{figure}.png", "memory"),
@@ -103,6 +107,7 @@ rule plot_memory:
     params:
         figure=lambda wildcards: memory_plot_options(wildcards)[0],
         options=lambda wildcards: [*memory_plot_options(wildcards)[1:], *STYLE_OPTIONS],
+        code=figure_code("scaling"),
         paper=paper_scaling_figure,
     shell:
         "mess scaling {params.figure:q} {input.records:q} {params.options:q} --out {output:q}"

@@ -5,6 +5,19 @@ additionalProperties: false
 required: [seed, pdf, start_scale, analysis_backend, events_per_job, threads_per_job]
 
 properties:
+  # Their ranges are those of mess/shower/parameters.py.
+  <<: &shower_parameters
+    alpha_s: {type: number}
+    alpha_s_order: {type: integer}
+    cmw: {type: boolean}
+    k_r_emission: {type: number}
+    k_r_splitting: {type: number}
+    k_r_quark_conversion: {type: number}
+    k_r_gluon_conversion: {type: number}
+    cutoff_ff: {type: number}
+    cutoff_if: {type: number}
+    cutoff_ii: {type: number}
+    b_mass: {type: number}
   seed: {type: integer, minimum: 0}
   pdf: {type: string}
   start_scale: {$ref: "#/$defs/start_scale"}
@@ -14,6 +27,7 @@ properties:
   plot_style: {$ref: "#/$defs/names"}
   events_per_job: {$ref: "#/$defs/count"}
   threads_per_job: {$ref: "#/$defs/count"}
+  max_runtime_minutes: {$ref: "#/$defs/count"}
   merging_scales: {type: array, items: {$ref: "#/$defs/cut"}}
   sweep_samples: {$ref: "#/$defs/names"}
   sweep_max_jets: {type: integer, minimum: 1}
@@ -65,7 +79,9 @@ properties:
       spectra: *check
       weights: *check
       departures: *check
+
 $defs:
+  shower_parameters: {properties: *shower_parameters}
   count: {type: integer, minimum: 1}
   counts: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}}
   positive: {type: number, exclusiveMinimum: 0}
@@ -87,6 +103,7 @@ $defs:
     additionalProperties: false
     required: [source, merging_scale]
     properties:
+      <<: *shower_parameters
       source: {type: array, minItems: 1, items: {$ref: "#/$defs/source"}}
       merging_scale: {$ref: "#/$defs/cut"}
       max_jets: {$ref: "#/$defs/jets"}

@@ -53,6 +53,7 @@ class SampleSet:
     sources: list[Source]
     files: list[SampleFile]  # of the local sources
     sweep: list[Run] = field(default_factory=list)
+    shower_parameters: dict[str, float] = field(default_factory=dict)  # those that the config gives
 
     # The config's keys.
     process: Process

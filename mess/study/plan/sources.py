@@ -17,7 +17,7 @@ BUILTIN = "builtin"
 SURVEYS = Path(".snakemake/mess/surveys-1")
 _BATCH = 4096
 _TEMPLATE_MARKS = re.compile("[<>{}]")
-_EVENT_FILE = re.compile(r"\.(lhef?|h5|hdf5)(\.gz)?$", re.IGNORECASE)
+_EVENT_FILE = re.compile(r"\.(lhef?|h5|hdf5)(\.(gz|bz2|xz|zstd?))?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,9 @@ class Source:
         path = Path(self.path or "").expanduser()
         found = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
         if not found:
-            raise InputError(f"{self.path}: no such file (paths are relative to {Path.cwd()})")
+            several = re.search(r"\.\w+[,; ]+\S+\.\w", str(path))
+            cure = "; several files are written as [a.lhe, b.lhe]" if several else ""
+            raise InputError(f"{self.path}: no such file (paths are relative to {Path.cwd()}){cure}")
         return found
 
     def fetched_paths(self, folder: Path) -> list[Path]:
@@ -71,8 +73,17 @@ class Source:
         return [path for path in paths if len(paths) == 1 or _EVENT_FILE.search(path.name)]
 
     def group_of(self, path: Path) -> str:
-        found = re.search(self.group_pattern, path.name) if self.group_pattern else None
-        return f"{self.group}:{found[0]}" if found else self.group
+        """Files that the pattern missed would all be one group, and so be averaged."""
+        if not self.group_pattern:
+            return self.group
+        found = re.search(self.group_pattern, path.name)
+        if not (found and found[0]):
+            raise InputError(
+                f"{path}: group_pattern '{self.group_pattern}' finds nothing in its name, so it is unknown"
+                " whether the file adds to the others or is averaged with them: mend the pattern, or give the"
+                " file a source of its own with a `group`"
+            )
+        return f"{self.group}:{found[0]}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,18 +2,26 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mess.checks.scaling.records import for_jets
 from mess.events.process import Process
 from mess.generate.settings import GenerateSettings
 from mess.kernels.errors import InputError
-from mess.qcd.sets import find_grid
+from mess.kernels.lazy import lazy_module
+from mess.qcd.sets import proton_entries
+from mess.study.config_schema import config_schema
 from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, most_events
 from mess.study.plan.sources import BUILTIN, SampleFile, Source, survey
 
+if TYPE_CHECKING:
+    from mess.shower import parameters
+else:
+    parameters = lazy_module("mess.shower.parameters")
+
 LARGEST_SEED = 900_000_000  # Pythia's
 _OTHER_FOLDERS = ("scaling", "agreement")  # under results/figures
+_SHOWER_KEYS = config_schema()["$defs"]["shower_parameters"]["properties"]
 _W_PROCESSES = {Process.W, Process.W_MINUS, Process.W_PLUS}
 
 
@@ -46,11 +54,25 @@ def _local_files(sources: list[Source], limit: int | None, place: str) -> list[S
     return files
 
 
+def _shower_parameters(keys: dict[str, Any], place: str) -> dict[str, Any]:
+    given = {key: keys[key] for key in _SHOWER_KEYS if key in keys}
+    try:
+        if given:
+            parameters.ShowerParameters(**given)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+    return given
+
+
 def _sample_set(
     title: str, name: str, section: Section, entry: dict[str, Any], config: dict[str, Any]
 ) -> SampleSet:
     place = f"config: {section}.{title}"
     keys = {key: config[key] for key in ("pdf", "start_scale", "analyses") if key in config} | entry
+    keys["shower_parameters"] = _shower_parameters(
+        config | entry, place if set(entry) & set(_SHOWER_KEYS) else "config"
+    )
+    keys = {key: value for key, value in keys.items() if key not in _SHOWER_KEYS}
     listed = keys.pop("source")
     builtin = BUILTIN in listed
     sources = [Source.from_config(source, place) for source in listed if source != BUILTIN]
@@ -78,7 +100,7 @@ def _check_builtin(samples: SampleSet, jets: int) -> None:
 
 def _check(samples: SampleSet) -> None:
     if samples.process is not Process.EE:
-        find_grid(samples.pdf)
+        proton_entries(samples.pdf)
     for jets in samples.multiplicities:
         if samples.generates(jets):
             _check_builtin(samples, jets)
