@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mess.events.batch import EventBatch, Status
 from mess.events.header import Header
-from mess.events.particles import W_BOSON, Z_BOSON, charge_thirds, is_lepton
+from mess.events.particles import W_BOSON, Z_BOSON, charge_thirds, is_coloured, is_lepton
 from mess.kernels.jit import inline_kernel, kernel
 from mess.qcd.sets import DEFAULT_PDF, DEFAULT_PDF_NUMBER
 
@@ -38,7 +38,7 @@ def init_row(header: Header) -> list[float]:
 
 
 def particle_table(batch: EventBatch) -> ParticleTable:
-    """Events that open with their incoming particles. A lepton pair gets its boson's line, as is usual."""
+    """Events that open with their incoming particles. A lone lepton pair gets its boson's line."""
     offsets = np.zeros_like(batch.offsets)
     rows = np.zeros((len(batch.pdg) + batch.size, len(PARTICLE_COLUMNS)))
     _fill(batch, offsets, rows)
@@ -63,11 +63,13 @@ def _add_momentum(line: NDArray[np.float64], p: NDArray[np.float64]) -> None:
 def _fill_boson(batch: EventBatch, first: int, end: int, line: NDArray[np.float64]) -> bool:
     leptons = charge = 0
     for row in range(first + 2, end):
-        if batch.status[row] != Status.FINAL:
+        if batch.status[row] != Status.FINAL or not (
+            is_lepton(batch.pdg[row]) or is_coloured(batch.pdg[row])
+        ):
             return False
         if is_lepton(batch.pdg[row]):
             leptons, charge = leptons + 1, charge + charge_thirds(batch.pdg[row])
-    if leptons != 2:
+    if leptons != 2 or abs(charge) > 3 or is_lepton(batch.pdg[first]):
         return False
     for row in range(first + 2, end):
         if is_lepton(batch.pdg[row]):
@@ -86,7 +88,10 @@ def _fill(batch: EventBatch, offsets: NDArray[np.int64], rows: NDArray[np.float6
             line = rows[offsets[event] + row - first + (has_boson and row >= first + 2)]
             line[ID], line[STATUS] = batch.pdg[row], batch.status[row]
             line[COLOUR], line[ANTICOLOUR] = batch.colour[row], batch.anticolour[row]
+            mother = batch.mother[row] if len(batch.mother) == len(batch.pdg) and not has_boson else 0
+            if has_boson and is_lepton(batch.pdg[row]):
+                mother = 3
             if batch.status[row] != Status.INCOMING:
-                line[MOTHER1], line[MOTHER2] = (3, 3) if has_boson and is_lepton(batch.pdg[row]) else (1, 2)
+                line[MOTHER1], line[MOTHER2] = (mother, mother) if mother > 2 else (1, 2)
             _add_momentum(line, batch.momentum[row])
         offsets[event + 1] = offsets[event] + end - first + has_boson

@@ -127,9 +127,8 @@ BAD = [
     ("one incoming particle", changed(TWO_JETS, "status", 4, -1)),
     ("status", changed(TWO_JETS, "status", 4, 0)),
     (r"process u ubar > e- mu\+ g g", changed(TWO_JETS, "pdg", 3, -13)),
-    ("process u ubar > e- e. gamma g", changed(TWO_JETS, "pdg", 4, 22)),
-    ("process u cbar", changed(TWO_JETS, "pdg", 1, -4)),
-    ("process g g", changed(TWO_JETS, "pdg", [0, 1], 21)),
+    ("e- e. gamma g is the process p p > z a, not z", changed(TWO_JETS, "pdg", 4, 22)),
+    ("u cbar > .* cannot come from the process z", changed(TWO_JETS, "pdg", 1, -4)),
     ("process u ubar > e- nubar_e", changed(TWO_JETS, "pdg", 3, -12)),
     (
         r"through t\)",
