@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import yaml
 
-from mess.kernels.errors import InputError
+from mess.kernels.errors import InputError, InputWarning
 from mess.study.config_numbers import check_commas, check_spelling, number_cure
 from mess.study.config_schema import (
     Schema,
@@ -36,6 +36,7 @@ _LOOK_ALIKES = {
     "a plain colon or comma": "[\uff1a\uff0c]",
 }
 _CURES = {
+    r"^\s*```": "remove the lines of backticks, which are Markdown's",
     r"\t": "it holds a tab: use spaces",
     r"^\s*\w+\s*=": "write `key: value`, with a colon",
     r"(?:^|[{,])\s*\w+:[^\s/]": "put a space after the colon",
@@ -124,6 +125,9 @@ class _Text:
                 check_commas(re.sub("#.*", "", inner), integer, place, bracketed=True)
             for item in node.value:
                 self.walk(item, items if "items" in schema else {}, keys)
+        elif node.tag.endswith(":null") and not node.value and schema.get("type") not in ("object", "array"):
+            message = f"{place} has no value, and is left out: give one, or write null"
+            warnings.warn(message, InputWarning, stacklevel=2)
         elif isinstance(node, yaml.ScalarNode) and is_numeric(items) and not node.style:
             check_spelling(node.value, integer, place)
 

@@ -77,6 +77,7 @@ def given(*entries):
         ("merging_scales: [010, 20]", "octal number: write 10"),
         ("merging_scales: 10:40", "base 60"),
         ("merging_scales: 10;20", "separate numbers by commas"),
+        ("```yaml\nseed: 1\n```\n", "line 1: .*backticks"),
         ("", "file is empty"),
         ("---\n# nothing yet\n", "file is empty"),
         ("- seed: 1\n", "line 1: a config is made of `key: value` lines"),
@@ -153,6 +154,11 @@ def test_a_doubtful_list_is_read_with_a_word(read, text):
 def test_a_sound_config_passes_in_silence(read, text):
     with warnings.catch_warnings(action="error"):
         assert read(text)["seed"] in (1, 2)
+
+
+def test_a_forgotten_value_is_told(read):
+    with pytest.warns(InputWarning, match="line 2: alpha_s has no value"):
+        assert "alpha_s" not in read("seed: 2\nalpha_s:\n")
 
 
 def test_the_mappings_of_one_key_are_joined():
