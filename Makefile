@@ -1,5 +1,6 @@
 # make install    a virtual environment with the locked packages
 # make study      every figure of the paper; TARGET=validation, CONFIG=my.yaml and CORES=2 narrow it
+# make rivet      real Rivet, YODA and LHAPDF in .rivet, from conda-forge; nothing else needs them
 # make test       lint, types and tests
 # make report     results/report.html, with the figures of the same TARGET and CONFIG
 # make lock       lock the newest packages that pyproject.toml allows
@@ -9,9 +10,10 @@ VENV ?= .venv
 CORES ?= all
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed
+CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(if $(shell command -v $(tool)),$(tool))))
 SNAKEMAKE = $(BIN)/snakemake $(TARGET) --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)")
 
-.PHONY: install study test lint report lock
+.PHONY: install rivet study test lint report lock
 
 install: $(INSTALLED)
 
@@ -20,6 +22,16 @@ $(INSTALLED): requirements.lock pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+rivet: .rivet/installed
+
+.rivet/installed: environment.yml
+	@test -n "$(CONDA)" || { echo "make rivet needs micromamba, mamba or conda on PATH. Miniforge brings the last two:" \
+		"https://conda-forge.org/download" >&2; exit 1; }
+	rm -rf .rivet
+	CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$(CONDA)" env create --quiet --prefix "$(CURDIR)/.rivet" --file environment.yml
+	PATH="$(CURDIR)/.rivet/bin:$$PATH" PYTHONPATH= .rivet/bin/rivet --version
 	touch $@
 
 study: $(INSTALLED)

@@ -3,6 +3,6 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - rivet
-  - yoda
-  - lhapdf
+  - rivet>=4.1,<5
+  - yoda>=2.1,<3
+  - lhapdf>=6.5,<7
