@@ -1,4 +1,4 @@
-"""The W boson, its bare charged lepton and the charge asymmetries, as in Rivet."""
+"""The W boson, its dressed charged lepton and the charge asymmetries, as in Rivet."""
 
 import numpy as np
 

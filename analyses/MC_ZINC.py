@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mess.analysis.bosons import SHIFTED_Z_WINDOW
 from mess.analysis.histograms import Axis, Histograms, linear, logarithmic
 from mess.analysis.projections import Events
 
@@ -21,7 +22,7 @@ def book(sqrt_s: float) -> dict[str, Axis]:
 
 
 def fill(events: Events, histograms: Histograms) -> None:
-    z = events.boson()
+    z = events.boson(SHIFTED_Z_WINDOW)
     histograms.fill("Z_mass", z.momentum.mass)
     histograms.fill("Z_pT", z.momentum.pt)
     histograms.fill("Z_pT_peak", z.momentum.pt)

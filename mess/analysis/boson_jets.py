@@ -4,7 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from mess.analysis.derived import ratio, relative_error
+from mess.analysis.bosons import SHIFTED_Z_WINDOW
+from mess.analysis.derived import ratio
 from mess.analysis.histograms import Axis, Histograms, linear, logarithmic
 from mess.analysis.momenta import delta_phi, delta_r
 from mess.analysis.objects import Histo1D, Scatter2D
@@ -37,7 +38,7 @@ def book(sqrt_s: float, boson: str) -> dict[str, Axis]:
 
 
 def fill(events: Events, histograms: Histograms, boson: str) -> None:
-    jets, momentum = events.jets(), events.boson().momentum
+    jets, momentum = events.jets(z_window=SHIFTED_Z_WINDOW), events.boson(SHIFTED_Z_WINDOW).momentum
     jet = dict(zip(JETS, jets.hardest, strict=True))
     histograms.fill(f"{boson}_jet1_deta", momentum.eta - jet[1].eta)
     histograms.fill(f"{boson}_jet1_dR", delta_r(momentum, jet[1]))
@@ -71,8 +72,8 @@ def ratios(histograms: dict[str, Histo1D]) -> dict[str, Scatter2D]:
 
 
 def _successive_ratios(inclusive: Histo1D) -> Scatter2D:
-    """Rivet adds the two relative errors plainly."""
-    y = np.where(inclusive.sumw[:-1] > 0, inclusive.sumw[1:] / inclusive.sumw[:-1], 0.0)
-    relative = relative_error(inclusive)
-    error = y * (relative[1:] + relative[:-1])
+    """Rivet adds the two relative errors plainly, so that of an empty bin is undefined."""
+    y = np.where(inclusive.sumw[:-1] > 0, inclusive.sumw[1:] / inclusive.sumw[:-1], np.nan)
+    relative = np.sqrt(inclusive.sumw2) / inclusive.sumw
+    error = np.where(np.isnan(y), 0.0, np.abs(y * (relative[1:] + relative[:-1])))
     return Scatter2D(inclusive.centres[1:], np.full((len(y), 2), 0.5), y, np.column_stack([error, error]))

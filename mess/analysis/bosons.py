@@ -1,7 +1,7 @@
 """Finding the Z or W of an event from its leptons, with the cuts of Rivet's MC_Z* and MC_W* analyses."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,20 +11,27 @@ from mess.analysis.momenta import Momenta
 from mess.analysis.objects import Floats
 from mess.events.batch import EventBatch, Status
 from mess.kernels.jit import inline_kernel, kernel
-from mess.kernels.vectors import Vector, add, dot, load, massless, scale, store
+from mess.kernels.vectors import Vector, add, dot, load, massless, store, subtract
 
 PHOTON, Z_BOSON, W_BOSON = 22, 23, 24
 # What leaves no trace: neutrinos, neutral bosons, and the usual dark-matter candidates.
-INVISIBLE = (12, 14, 16, 18, 23, 25, 39, 1000012, 1000014, 1000016, 1000022, 1000039)
+INVISIBLE = (
+    *(12, 14, 16, 18, 23, 25, 32, 33, 35, 36, 39, 51, 52, 53, 54, 55),
+    *(1000012, 1000014, 1000016, 1000022, 1000023, 1000025, 1000035, 1000039, 5000039),
+)
 
 DRESSING_RADIUS = 0.2
 LEPTON_MIN_PT = 25.0
 LEPTON_MAX_ETA = 3.5
 MIN_MISSING_ET = 25.0
 Z_WINDOW, Z_TARGET = (65.0, 115.0), 91.2
+SHIFTED_Z_WINDOW = (66.0, 116.0)  # Rivet's MC_ZINC and MC_ZJETS have this one.
 W_WINDOW, W_TARGET = (60.0, 100.0), 80.4
 
+Window: TypeAlias = tuple[float, float]
+
 NONE = -1
+_CHARGED_LEPTONS = (11, 13, 15)
 
 
 class Boson(NamedTuple):
@@ -33,7 +40,7 @@ class Boson(NamedTuple):
     found: NDArray[np.bool_]
     momentum: Momenta
     charge: Floats
-    # Two columns. Z: both dressed leptons. W: the bare charged lepton, and the missing momentum.
+    # Two columns. Z: both dressed leptons. W: the dressed charged lepton, and the missing momentum.
     leptons: Momenta
     # One row a particle: those that jets are made of, in the events with a boson.
     rest: NDArray[np.bool_]
@@ -44,6 +51,7 @@ class _Particles(NamedTuple):
 
     pdg: NDArray[np.int32]
     momentum: Floats
+    incoming: NDArray[np.bool_]
     final: NDArray[np.bool_]
     prompt: NDArray[np.bool_]
     rest: NDArray[np.bool_]
@@ -72,11 +80,11 @@ def _delta_r2(p: Vector, q: Vector) -> float:
 
 
 @kernel
-def _dressed_by(event: _Particles, photon: int, flavour: int) -> int:
-    """The bare lepton that a particle is added to, if it is a prompt photon near one."""
+def _dressed_by(event: _Particles, photon: int) -> int:
+    """The bare charged lepton, of any flavour, that a prompt photon is added to."""
     closest, smallest = NONE, DRESSING_RADIUS**2
     for lepton in range(len(event.pdg)):
-        if _is_prompt(event, lepton, flavour):
+        if abs(event.pdg[lepton]) in _CHARGED_LEPTONS and event.final[lepton] and event.prompt[lepton]:
             distance = _delta_r2(load(event.momentum, photon), load(event.momentum, lepton))
             if distance < smallest:
                 closest, smallest = lepton, distance
@@ -85,10 +93,10 @@ def _dressed_by(event: _Particles, photon: int, flavour: int) -> int:
 
 @inline_kernel
 def _dresses(event: _Particles, index: int, lepton: int) -> bool:
-    return _is_prompt(event, index, PHOTON) and _dressed_by(event, index, abs(event.pdg[lepton])) == lepton
+    return _is_prompt(event, index, PHOTON) and _dressed_by(event, index) == lepton
 
 
-@inline_kernel
+@kernel
 def _dressed(event: _Particles, lepton: int) -> Vector:
     p = load(event.momentum, lepton)
     for index in range(len(event.pdg)):
@@ -104,10 +112,13 @@ def _accepted(p: Vector) -> bool:
 
 
 @inline_kernel
-def _miss(p: Vector, window: tuple[float, float], target: float) -> float:
-    """How far a candidate's mass lies from the target; infinite outside the window."""
-    mass = math.sqrt(max(dot(p, p), 0.0))
-    return abs(mass - target) if window[0] <= mass < window[1] else math.inf
+def _is_candidate(event: _Particles, index: int, flavour: int) -> bool:
+    return _is_prompt(event, index, flavour) and _accepted(_dressed(event, index))
+
+
+@inline_kernel
+def _mass(p: Vector) -> float:
+    return math.sqrt(max(dot(p, p), 0.0))
 
 
 @inline_kernel
@@ -116,65 +127,73 @@ def _mark_visible(event: _Particles) -> None:
         event.rest[index] = event.final[index] and _is_visible(event.pdg[index])
 
 
+@kernel
+def _remove_dressed(event: _Particles, lepton: int) -> None:
+    for index in range(len(event.pdg)):
+        if index == lepton or _dresses(event, index, lepton):
+            event.rest[index] = False
+
+
 @inline_kernel
-def _find_z(event: _Particles, flavour: int, number: int, out: _Found) -> None:
+def _find_z(event: _Particles, flavour: int, window: Window, number: int, out: _Found) -> None:
+    """As in Rivet, only the pair closest to the Z mass is tested for the window."""
     best, pair = math.inf, (NONE, NONE)
     for one in range(len(event.pdg)):
-        if not (event.pdg[one] > 0 and _is_prompt(event, one, flavour)):
+        if not (event.pdg[one] > 0 and _is_candidate(event, one, flavour)):
             continue
         for other in range(len(event.pdg)):
-            if event.pdg[other] < 0 and _is_prompt(event, other, flavour):
-                p, q = _dressed(event, one), _dressed(event, other)
-                miss = _miss(add(p, q), Z_WINDOW, Z_TARGET)
-                if miss < best and _accepted(p) and _accepted(q):
-                    best, pair = miss, (one, other)
-                    store(out.momentum, number, add(p, q))
-                    store(out.leptons[number], 0, p)
-                    store(out.leptons[number], 1, q)
-    if best < math.inf:
+            if event.pdg[other] < 0 and _is_candidate(event, other, flavour):
+                mass = _mass(add(_dressed(event, one), _dressed(event, other)))
+                if abs(mass - Z_TARGET) < abs(best - Z_TARGET):
+                    best, pair = mass, (one, other)
+    if window[0] <= best < window[1]:
+        p, q = _dressed(event, pair[0]), _dressed(event, pair[1])
+        store(out.momentum, number, add(p, q))
+        store(out.leptons[number], 0, p)
+        store(out.leptons[number], 1, q)
         out.charge[number] = 0
         _mark_visible(event)
         for lepton in pair:
-            for index in range(len(event.pdg)):
-                if index == lepton or _dresses(event, index, lepton):
-                    event.rest[index] = False
+            _remove_dressed(event, lepton)
 
 
 @inline_kernel
-def _missing(event: _Particles) -> tuple[Vector, float]:
-    """The stand-in for the neutrino, and the missing ET.
+def _missing(event: _Particles) -> Vector:
+    """The stand-in for the neutrino: massless, with minus the visible three-momentum.
 
-    Rivet takes minus the visible pz. With beam remnants that is the invisible pz, which needs none.
+    Where incoming partons stand for the beams, the remnants would have carried minus their pz.
     """
-    visible = transverse = Vector(0.0, 0.0, 0.0, 0.0)
-    invisible_pz = 0.0
+    missing = Vector(0.0, 0.0, 0.0, 0.0)
     for index in range(len(event.pdg)):
-        p = load(event.momentum, index)
-        if event.final[index] and not _is_visible(event.pdg[index]):
-            invisible_pz += p.z
-        elif event.final[index] and (p.x != 0 or p.y != 0):
-            visible, transverse = add(visible, p), add(transverse, scale(p.e / massless(p).e, p))
-    neutrino = massless(Vector(0.0, -visible.x, -visible.y, invisible_pz))
-    return neutrino, math.sqrt(transverse.x**2 + transverse.y**2)
+        if event.incoming[index]:
+            missing = add(missing, load(event.momentum, index))
+        elif event.final[index] and _is_visible(event.pdg[index]):
+            missing = subtract(missing, load(event.momentum, index))
+    return massless(missing)
 
 
 @inline_kernel
 def _find_w(event: _Particles, flavour: int, number: int, out: _Found) -> None:
-    neutrino, missing_et = _missing(event)
+    neutrino = _missing(event)
+    if math.hypot(neutrino.x, neutrino.y) < MIN_MISSING_ET:
+        return
     best, chosen = math.inf, NONE
     for lepton in range(len(event.pdg)):
-        if missing_et >= MIN_MISSING_ET and _is_prompt(event, lepton, flavour):
-            p = _dressed(event, lepton)
-            miss = _miss(add(p, neutrino), W_WINDOW, W_TARGET)
-            if miss < best and _accepted(p):
-                best, chosen = miss, lepton
-                store(out.momentum, number, add(p, neutrino))
-    if chosen != NONE:
+        if _is_candidate(event, lepton, flavour):
+            mass = _mass(add(_dressed(event, lepton), neutrino))
+            if abs(mass - W_TARGET) < abs(best - W_TARGET):
+                best, chosen = mass, lepton
+    if W_WINDOW[0] <= best < W_WINDOW[1]:
+        p = _dressed(event, chosen)
+        store(out.momentum, number, add(p, neutrino))
+        store(out.leptons[number], 0, p)
         out.charge[number] = -1 if event.pdg[chosen] > 0 else 1
-        store(out.leptons[number], 0, load(event.momentum, chosen))
         store(out.leptons[number], 1, neutrino)
         _mark_visible(event)
-        event.rest[chosen] = False  # Its photons stay among the jets, as in Rivet.
+        # As in Rivet, the jets lose every lepton that passes the cuts, chosen or not.
+        for lepton in range(len(event.pdg)):
+            if _is_candidate(event, lepton, flavour):
+                _remove_dressed(event, lepton)
 
 
 @inline_kernel
@@ -191,25 +210,34 @@ def _find_undecayed(event: _Particles, boson: int, number: int, out: _Found) -> 
 
 @kernel
 def _find_bosons(
-    offsets: NDArray[np.int64], batch: _Particles, boson: int, flavour: int, out: _Found
+    offsets: NDArray[np.int64], batch: _Particles, boson: int, flavour: int, z_window: Window, out: _Found
 ) -> None:
     for number in range(len(offsets) - 1):
         rows = slice(offsets[number], offsets[number + 1])
         event = _Particles(
-            batch.pdg[rows], batch.momentum[rows], batch.final[rows], batch.prompt[rows], batch.rest[rows]
+            batch.pdg[rows],
+            batch.momentum[rows],
+            batch.incoming[rows],
+            batch.final[rows],
+            batch.prompt[rows],
+            batch.rest[rows],
         )
         if _find_undecayed(event, boson, number, out):
             continue
         if boson == Z_BOSON:
-            _find_z(event, flavour, number, out)
+            _find_z(event, flavour, z_window, number, out)
         else:
             _find_w(event, flavour, number, out)
 
 
-def find_bosons(batch: EventBatch, prompt: NDArray[np.bool_], boson: int, lepton: Lepton) -> Boson:
+def find_bosons(
+    batch: EventBatch, prompt: NDArray[np.bool_], boson: int, lepton: Lepton, z_window: Window = Z_WINDOW
+) -> Boson:
     """`boson` is Z_BOSON or W_BOSON. One that has not decayed is taken as it is, with no cut."""
     rest = np.zeros(len(batch.pdg), np.bool_)
-    particles = _Particles(batch.pdg, batch.momentum, batch.status == Status.FINAL, prompt, rest)
+    particles = _Particles(
+        batch.pdg, batch.momentum, batch.status == Status.INCOMING, batch.status == Status.FINAL, prompt, rest
+    )
     out = _Found(*(np.full((batch.size, *shape), np.nan) for shape in ((4,), (), (2, 4))))
-    _find_bosons(batch.offsets, particles, boson, lepton.value, out)
+    _find_bosons(batch.offsets, particles, boson, lepton.value, (float(z_window[0]), float(z_window[1])), out)
     return Boson(~np.isnan(out.charge), Momenta(out.momentum), out.charge, Momenta(out.leptons), rest)

@@ -13,14 +13,13 @@ def points(binning: Histo1D, y: Floats, error: Floats) -> Scatter2D:
 
 def relative_error(histogram: Histo1D) -> Floats:
     """Zero in an empty bin."""
-    return np.where(histogram.sumw2 > 0, np.sqrt(histogram.sumw2) / histogram.sumw, 0.0)
+    return np.where(histogram.sumw != 0, np.sqrt(histogram.sumw2) / np.abs(histogram.sumw), 0.0)
 
 
 def ratio(numerator: Histo1D, denominator: Histo1D) -> Scatter2D:
-    """YODA's division: relative errors add in quadrature, and an error has the sign of its ratio."""
+    """YODA's division: relative errors add in quadrature, and are 0 for a sum of 0."""
     y = np.where(denominator.sumw != 0, numerator.sumw / denominator.sumw, np.nan)
-    y[(numerator.sumw == 0) & (numerator.sumw2 > 0)] = np.nan  # Its relative error is infinite.
-    return points(numerator, y, y * np.hypot(relative_error(numerator), relative_error(denominator)))
+    return points(numerator, y, np.abs(y) * np.hypot(relative_error(numerator), relative_error(denominator)))
 
 
 def asymmetry(plus: Histo1D, minus: Histo1D) -> Scatter2D:

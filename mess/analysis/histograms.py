@@ -34,6 +34,14 @@ def logarithmic(bins: int, low: float, high: float) -> Axis:
     return Axis(np.geomspace(low, high, bins + 1))
 
 
+# A variation keeps each Moment and, after them, the covariance of its weights with the nominal ones.
+COVARIANCE = len(Moment)
+
+
+def _no_variations() -> Floats:
+    return np.zeros((0, COVARIANCE + 1, 0))
+
+
 @dataclass
 class Tally:
     """The sums of all histograms of a set of analyses, bin after bin, in the events' own weights."""
@@ -41,22 +49,59 @@ class Tally:
     moments: Floats
     # The sum of weights in each bin, for each population that had an event.
     by_population: dict[int, Floats] = field(default_factory=dict)
+    # The same two for the variations, which are the last axis.
+    varied: Floats = field(default_factory=_no_variations)
+    varied_by_population: dict[int, Floats] = field(default_factory=dict)
 
     def add(self, other: "Tally") -> None:
         self.moments += other.moments
-        for population, sumw in other.by_population.items():
-            self.by_population[population] = self.by_population.get(population, 0.0) + sumw
+        if other.varied.size:
+            self.varied += other.varied
+        for own, others in (
+            (self.by_population, other.by_population),
+            (self.varied_by_population, other.varied_by_population),
+        ):
+            for population, sumw in others.items():
+                own[population] = own.get(population, 0.0) + sumw
 
     def weighted(self, factor: float, populations: int) -> Floats:
         """The moments times a factor. With several populations, their spread replaces the sum of squares."""
         moments = self.moments.copy()
-        populations = max(populations, len(self.by_population))
-        if self.by_population and populations > 1:
-            mean = moments[:, Moment.W] / populations
-            squares = (populations - len(self.by_population)) * mean**2
-            squares += sum((sumw - mean) ** 2 for sumw in self.by_population.values())
-            moments[:, Moment.W2] = squares * populations / (populations - 1)
+        if (count := self._population_count(populations)) > 1:
+            nominal = np.array(list(self.by_population.values()))
+            moments[:, Moment.W2] = _covariance(nominal, nominal, count)
         return scaled_moments(moments, factor)
+
+    def weighted_variations(self, factor: float, populations: int) -> Floats:
+        """As `weighted`, for `varied`."""
+        powers = np.append(scaled_moments(np.ones(len(Moment)), factor), factor * factor)
+        varied = self.varied * powers[:, np.newaxis]
+        if (count := self._population_count(populations)) > 1:
+            nominal = factor * np.array(list(self.by_population.values()))[..., np.newaxis]
+            each = factor * np.array([self.varied_by_population[key] for key in self.by_population])
+            varied[:, Moment.W2], varied[:, COVARIANCE] = (
+                _covariance(each, sums, count) for sums in (each, nominal)
+            )
+        return varied
+
+    def _population_count(self, populations: int) -> int:
+        return max(populations, len(self.by_population)) if self.by_population else 0
+
+
+def _covariance(first: Floats, second: Floats, count: int) -> Floats:
+    """Of two sums over `count` populations. Each has one row a population, but for the empty ones."""
+    first_mean, second_mean = first.sum(axis=0) / count, second.sum(axis=0) / count
+    products = ((first - first_mean) * (second - second_mean)).sum(axis=0)
+    return (products + (count - len(first)) * first_mean * second_mean) * count / (count - 1)
+
+
+class _Varied(NamedTuple):
+    """The last axis of each is that of the variations."""
+
+    weight: Floats
+    moments: Floats
+    open_weight: Floats
+    by_population: Floats  # has no rows if no event has a population
 
 
 class _Sums(NamedTuple):
@@ -72,6 +117,7 @@ class _Sums(NamedTuple):
     open_weight: Floats  # and what it has put there so far
     # One row a population, one column a bin.
     by_population: Floats
+    varied: _Varied
 
 
 @inline_kernel
@@ -86,16 +132,42 @@ def _edges_up_to(edges: Floats, x: float) -> int:
 
 
 @inline_kernel
+def _deposit_varied(sums: _Sums, event: int, row: int, x: float, is_open: bool) -> None:
+    weights, opened, moments = (
+        sums.varied.weight[event],
+        sums.varied.open_weight[row],
+        sums.varied.moments[row],
+    )
+    nominal, nominal_earlier = sums.weight[event], sums.open_weight[row] if is_open else 0.0
+    for index in range(len(weights)):
+        weight, earlier = weights[index], opened[index] if is_open else 0.0
+        opened[index] = earlier + weight
+        moments[Moment.W.value, index] += weight
+        moments[Moment.W2.value, index] += weight * (weight + 2 * earlier)
+        moments[Moment.WX.value, index] += weight * x
+        moments[Moment.WX2.value, index] += weight * x * x
+        moments[Moment.ENTRIES.value, index] += weight != 0
+        moments[COVARIANCE, index] += nominal * (earlier + weight) + weight * nominal_earlier
+    if len(sums.varied.by_population):
+        for index in range(len(weights)):
+            sums.varied.by_population[sums.population[event], row, index] += weights[index]
+
+
+@inline_kernel
 def _deposit(sums: _Sums, event: int, row: int, x: float) -> None:
     """The weights of one group add before they are squared."""
     weight, group = sums.weight[event], sums.group[event]
-    earlier = sums.open_weight[row] if sums.open_group[row] == group else 0.0
+    is_open, is_varied = sums.open_group[row] == group, sums.varied.weight.shape[1] > 0
+    if is_varied:
+        _deposit_varied(sums, event, row, x, is_open)
+    earlier = sums.open_weight[row] if is_open else 0.0
     sums.open_group[row], sums.open_weight[row] = group, earlier + weight
     sums.moments[row, Moment.W.value] += weight
     sums.moments[row, Moment.W2.value] += weight * (weight + 2 * earlier)
     sums.moments[row, Moment.WX.value] += weight * x
     sums.moments[row, Moment.WX2.value] += weight * x * x
-    sums.moments[row, Moment.ENTRIES.value] += 1
+    # An event that only a variation keeps is no entry.
+    sums.moments[row, Moment.ENTRIES.value] += (weight != 0) | (not is_varied)
     sums.by_population[sums.population[event], row] += weight
 
 
@@ -133,8 +205,21 @@ class Booking(NamedTuple):
 class BatchSums:
     """The sums of one batch while its analyses run."""
 
-    def __init__(self, batch: EventBatch, rows: int) -> None:
+    def __init__(self, batch: EventBatch, rows: int, variations: int = 0) -> None:
         self._populations, population = np.unique(batch.population, return_inverse=True)
+        if variations and batch.variations.shape != (batch.size, variations):
+            raise ValueError(
+                f"{variations} variations are named, but the events have {batch.variations.shape[1]}"
+            )
+        grown = len(self._populations) if (self._populations != NO_POPULATION).any() else 0
+        varied = _Varied(
+            weight=np.array(batch.variations, np.float64, order="C")
+            if variations
+            else np.zeros((batch.size, 0)),
+            moments=np.zeros((rows, COVARIANCE + 1, variations)),
+            open_weight=np.zeros((rows, variations)),
+            by_population=np.zeros((grown, rows, variations)),
+        )
         self.sums = _Sums(
             weight=np.array(batch.weight, dtype=np.float64),
             group=np.cumsum(np.diff(batch.number, prepend=batch.number[:1]) != 0, dtype=np.int64),
@@ -143,12 +228,19 @@ class BatchSums:
             open_group=np.zeros(rows, np.int64),
             open_weight=np.zeros(rows),
             by_population=np.zeros((len(self._populations), rows)),
+            varied=varied,
         )
 
     def tally(self) -> Tally:
-        by_population = dict(zip(self._populations.tolist(), self.sums.by_population, strict=True))
-        by_population.pop(NO_POPULATION, None)
-        return Tally(self.sums.moments, by_population)
+        nominal, varied = (
+            {
+                key: row
+                for key, row in zip(self._populations.tolist(), sums, strict=False)
+                if key != NO_POPULATION
+            }
+            for sums in (self.sums.by_population, self.sums.varied.by_population)
+        )
+        return Tally(self.sums.moments, nominal, self.sums.varied.moments, varied)
 
 
 class Histograms:
@@ -178,8 +270,8 @@ class Histograms:
             raise ValueError(f"{name} is filled but was not booked")
         return self._bookings[name]
 
-    def _by_event(self, name: str, values: ArrayLike, dtype: type = np.float64) -> NDArray:
-        array: NDArray = np.asarray(values, dtype=dtype)
+    def _by_event(self, name: str, values: ArrayLike, dtype: type = np.float64) -> Floats:
+        array: Floats = np.asarray(values, dtype=dtype)
         if array.ndim not in (1, 2) or len(array) != len(self._sums.weight):
             raise ValueError(f"{name} needs one value or one row an event, not the shape {array.shape}")
         return array if array.ndim == 2 else array[:, np.newaxis]

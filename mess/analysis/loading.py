@@ -59,7 +59,7 @@ class Analysis:
         with self._running():
             booked = dict(self._module.book(sqrt_s))
             for name in booked:
-                if name.split() != [name] or name.startswith("/"):
+                if name.split() != [name] or name.startswith("/") or "[" in name:
                     raise ValueError(f"{name!r} is no name for a histogram")
             return {name: axis if isinstance(axis, Axis) else Axis(axis) for name, axis in booked.items()}
 
@@ -73,7 +73,7 @@ class Analysis:
             return {}
         prefix = f"/{self.name}/"
         own = {
-            path.removeprefix(prefix): histogram
+            path.removeprefix(prefix): replace(histogram, covariance=None)
             for path, histogram in objects.items()
             if path.startswith(prefix) and isinstance(histogram, Histo1D)
         }

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar, cast
+from types import EllipsisType
+from typing import TypeAlias, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mess.analysis.objects import Floats
 
 MASS_ROUNDING = 1e-13
 
-Method = TypeVar("Method", bound=Callable[..., Any])
+Index: TypeAlias = int | slice | EllipsisType | NDArray[np.bool_] | NDArray[np.int64] | None
+Method = TypeVar("Method", bound=Callable[..., object])
 
 
 def shared(method: Method) -> Method:
@@ -20,7 +23,7 @@ def shared(method: Method) -> Method:
     """
 
     @wraps(method)
-    def remembered(self: Any, *arguments: Any, **options: Any) -> Any:
+    def remembered(self: object, *arguments: object, **options: object) -> object:
         known = vars(self).setdefault("_shared", {})
         key = (method.__name__, arguments, tuple(sorted(options.items())))
         if key not in known:
@@ -38,7 +41,7 @@ class Momenta:
         self.components = components
         self.e, self.px, self.py, self.pz = (components[..., axis] for axis in range(4))
 
-    def __getitem__(self, index: Any) -> "Momenta":
+    def __getitem__(self, index: Index | tuple[Index, ...]) -> "Momenta":
         return Momenta(self.components[index])
 
     def __add__(self, other: "Momenta") -> "Momenta":

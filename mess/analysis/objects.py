@@ -7,6 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mess.analysis.uhi import PlottableAxis, serialised
+
 Floats: TypeAlias = NDArray[np.float64]
 
 CROSS_SECTION = "/_XSEC"
@@ -14,6 +16,8 @@ EVENT_COUNT = "/_EVTCOUNT"
 
 # A file holds its edges to seven digits.
 EDGE_TOLERANCE = 2e-6
+
+_BAR = 30  # characters, for the fullest bin of a printed histogram
 
 
 class Moment(IntEnum):
@@ -33,9 +37,51 @@ def scaled_moments(moments: Floats, factor: float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Histo1D:
+    """It follows Scikit-HEP's UHI, so `mplhep.histplot` and `hist.Hist` take it. Values are not densities."""
+
     edges: Floats
     moments: Floats  # rows: underflow, the bins, overflow; columns: Moment
     annotations: dict[str, str] = field(default_factory=dict)
+    # Of a variation, in the rows of `moments`: the covariance of its sum of weights with the nominal one.
+    covariance: Floats | None = None
+
+    kind = "COUNT"
+
+    @property
+    def axes(self) -> tuple[PlottableAxis]:
+        return (PlottableAxis(self.edges),)
+
+    def values(self, flow: bool = False) -> Floats:
+        return (self.moments[:, Moment.W] if flow else self.sumw).copy()
+
+    def variances(self, flow: bool = False) -> Floats:
+        return (self.moments[:, Moment.W2] if flow else self.sumw2).copy()
+
+    def counts(self, flow: bool = False) -> Floats:
+        """The effective number of entries."""
+        variances = self.variances(flow)
+        return np.divide(self.values(flow) ** 2, variances, out=np.zeros_like(variances), where=variances > 0)
+
+    def _to_uhi_(self) -> dict[str, object]:
+        return serialised(self.edges, self.values(flow=True), self.variances(flow=True))
+
+    def __repr__(self) -> str:
+        under, over = self.moments[[0, -1], Moment.W]
+        return (
+            f"Histo1D({len(self.sumw)} bins from {self.edges[0]:.4g} to {self.edges[-1]:.4g}, "
+            f"sum {self.sumw.sum():.5g}, underflow {under:.3g}, overflow {over:.3g})"
+        )
+
+    def __str__(self) -> str:
+        """A table of the bins that hold something."""
+        edges, values = np.r_[-np.inf, self.edges, np.inf], self.values(flow=True)
+        errors, largest = np.sqrt(np.abs(self.variances(flow=True))), np.fmax.reduce(np.abs(values))
+        lines = [
+            f"[{edges[row]:>9.4g}, {edges[row + 1]:>9.4g}) {values[row]:>11.4g} +- {errors[row]:<9.2g}"
+            + "#" * (round(_BAR * values[row] / largest) if 0 < values[row] < np.inf else 0)
+            for row in np.flatnonzero((values != 0) | (errors != 0))
+        ]
+        return "\n".join([repr(self), *lines])
 
     @property
     def sumw(self) -> Floats:
@@ -71,7 +117,9 @@ class Histo1D:
         return float(self.moments[:, Moment.W].sum())
 
     def scaled(self, factor: float) -> "Histo1D":
-        return replace(self, moments=scaled_moments(self.moments, factor))
+        """A covariance stays right if the nominal histogram gets the same factor."""
+        covariance = None if self.covariance is None else self.covariance * factor * factor
+        return replace(self, moments=scaled_moments(self.moments, factor), covariance=covariance)
 
     def rebinned(self, merged: int | ArrayLike) -> "Histo1D":
         """Join each `merged` neighbours, or keep only the edges nearest to the given ones."""
@@ -80,7 +128,10 @@ class Histo1D:
         else:
             kept = np.unique(np.abs(np.subtract.outer(np.asarray(merged), self.edges)).argmin(axis=1))
         moments = np.add.reduceat(self.moments, np.append(0, kept + 1))
-        return replace(self, edges=self.edges[kept], moments=moments)
+        covariance = (
+            None if self.covariance is None else np.add.reduceat(self.covariance, np.append(0, kept + 1))
+        )
+        return replace(self, edges=self.edges[kept], moments=moments, covariance=covariance)
 
     def __add__(self, other: "Histo1D") -> "Histo1D":
         """The sum of two independent histograms."""
@@ -89,7 +140,10 @@ class Histo1D:
         ):
             raise ValueError("the binnings differ")
         with np.errstate(all="ignore"):
-            return replace(self, moments=self.moments + other.moments)
+            covariance = None
+            if self.covariance is not None and other.covariance is not None:
+                covariance = self.covariance + other.covariance
+            return replace(self, moments=self.moments + other.moments, covariance=covariance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,14 +186,35 @@ YodaObject: TypeAlias = Histo1D | Counter | Scatter1D | Scatter2D | Opaque
 Objects: TypeAlias = dict[str, YodaObject]
 
 
-def cross_section(objects: Objects) -> tuple[float, float]:
+def varied_path(path: str, weight: str) -> str:
+    """An object's path for a named weight, as Rivet has it. The nominal weight's name is empty."""
+    return f"{path}[{weight}]" if weight else path
+
+
+def split_path(path: str) -> tuple[str, str]:
+    """The nominal object's path, and the weight's name."""
+    nominal, bracket, weight = path.removesuffix("]").partition("[")
+    return (nominal, weight) if bracket and path.endswith("]") else (path, "")
+
+
+def by_weight(objects: Objects) -> dict[str, Objects]:
+    """Each weight's objects, under the nominal paths."""
+    groups: dict[str, Objects] = {}
+    for path, item in objects.items():
+        nominal, weight = split_path(path)
+        groups.setdefault(weight, {})[nominal] = item
+    return groups
+
+
+def cross_section(objects: Objects, weight: str = "") -> tuple[float, float]:
     """The cross section that a file states, and its error, in pb."""
-    stated = objects.get(CROSS_SECTION)
+    path = varied_path(CROSS_SECTION, weight)
+    stated = objects.get(path)
     if not isinstance(stated, Scatter1D) or len(stated.x) != 1:
-        raise ValueError(f"there is no {CROSS_SECTION} with one value")
+        raise ValueError(f"there is no {path} with one value")
     return float(stated.x[0]), float(np.abs(stated.x_errors[0]).mean())
 
 
-def set_cross_section(objects: Objects, value: float, error: float) -> None:
+def set_cross_section(objects: Objects, value: float, error: float, weight: str = "") -> None:
     """State the cross section. No histogram changes."""
-    objects[CROSS_SECTION] = Scatter1D(np.array([value]), np.array([[error, error]]))
+    objects[varied_path(CROSS_SECTION, weight)] = Scatter1D(np.array([value]), np.array([[error, error]]))

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from mess.analysis.bosons import W_BOSON, Z_BOSON, Boson, find_bosons
+from mess.analysis.bosons import W_BOSON, Z_BOSON, Z_WINDOW, Boson, Window, find_bosons
 from mess.analysis.clustering import Algorithm, cluster
 from mess.analysis.leptons import Lepton
 from mess.analysis.momenta import Momenta, shared
@@ -37,19 +37,22 @@ class Events:
         self.final = batch.status == Status.FINAL
         self.prompt = self.final if prompt is None else prompt
 
-    @shared
-    def boson(self) -> Boson:
-        """The Z or W, as the process has it."""
+    def boson(self, z_window: Window = Z_WINDOW) -> Boson:
+        """The Z, with a mass in the window, or the W, as the process has it."""
         if self.process is Process.EE:
             raise ValueError("e+e- events have no boson to select")
-        return find_bosons(
-            self.batch, self.prompt, Z_BOSON if self.process is Process.Z else W_BOSON, self.lepton
-        )
+        return self._boson(Z_BOSON, z_window) if self.process is Process.Z else self._boson(W_BOSON, Z_WINDOW)
 
     @shared
-    def jets(self, radius: float = 0.4, min_pt: float = 20.0, kept: int = 4) -> Jets:
+    def _boson(self, pdg: int, z_window: Window) -> Boson:
+        return find_bosons(self.batch, self.prompt, pdg, self.lepton, z_window)
+
+    @shared
+    def jets(
+        self, radius: float = 0.4, min_pt: float = 20.0, kept: int = 4, z_window: Window = Z_WINDOW
+    ) -> Jets:
         """Anti-kT jets of all that is visible beside the boson's leptons."""
-        boson = self.boson()
+        boson = self.boson(z_window)
         particles = self.batch.offsets, self.batch.momentum, boson.rest
         found = cluster(*particles, Algorithm.ANTI_KT, radius, jets=kept, min_pt=min_pt)
         return Jets(
@@ -84,7 +87,7 @@ class Events:
         """One row a particle, incoming ones too: select with `final`, `batch.pdg` or `boson().rest`."""
         return Momenta(self.batch.momentum)
 
-    def sum_by_event(self, values: NDArray) -> Floats:
+    def sum_by_event(self, values: ArrayLike) -> Floats:
         """Add up a value of each particle."""
         offsets = self.batch.offsets
         sums = np.add.reduceat(np.append(values, 0.0), offsets[:-1])

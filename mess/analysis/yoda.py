@@ -1,4 +1,7 @@
-"""YODA text files. We write version 2, which every YODA reads, and read versions 2 and 3 (Rivet 3 and 4)."""
+"""YODA text files of versions 2 and 3 (Rivet 3 and 4).
+
+Our own objects are written in version 2, which every YODA reads. What was read is written back as it was.
+"""
 
 import gzip
 import io
@@ -7,19 +10,31 @@ import re
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mess.analysis.objects import Counter, Histo1D, Moment, Objects, Opaque, Scatter1D, Scatter2D, YodaObject
-from mess.analysis.yoda_blocks import Block, parse_block
+from mess.analysis.yoda_blocks import COVARIANCE, Block, parse_block
 from mess.events.output import atomic_path
 from mess.kernels.errors import InputError
 
 NEWEST_VERSION = 3
 MAX_LINE = 1 << 24  # characters; version 3 has all edges of a histogram on one line
 
+_ZIP_LEVEL = 6
 _BEGIN = re.compile(r"BEGIN YODA_(\S+)_V(\d{1,4})[ \t]+(\S.*)")
 _PLAIN = re.compile(r"([\w/]([\w/.+=-]|:\w| \w)*)?")
+
+# For each object that was read: what it held then, and its text.
+_AS_READ: WeakKeyDictionary[YodaObject, tuple[int, str]] = WeakKeyDictionary()
+
+
+def _fingerprint(path: str, item: YodaObject) -> int:
+    fields = (
+        value.tobytes() if isinstance(value, np.ndarray) else repr(value) for value in vars(item).values()
+    )
+    return hash((path, *fields))
 
 
 def _lines(path: Path) -> Iterator[str]:
@@ -29,11 +44,11 @@ def _lines(path: Path) -> Iterator[str]:
             while line := text.readline(MAX_LINE):
                 if len(line) == MAX_LINE:
                     raise ValueError(f"a line is longer than {MAX_LINE} characters")
-                yield line.rstrip()
+                yield line.removesuffix("\n")
 
 
-def _blocks(lines: Iterator[str]) -> Iterator[Block]:
-    for line in lines:
+def yoda_blocks(lines: Iterator[str]) -> Iterator[Block]:
+    for line in map(str.rstrip, lines):
         if not line or (line.startswith("#") and "BEGIN YODA_" not in line):
             continue
         if not (begin := _BEGIN.fullmatch(line)):
@@ -49,23 +64,27 @@ def _blocks(lines: Iterator[str]) -> Iterator[Block]:
             block.lines.append(content)
         else:
             content = ""
-        if content != f"END {block.tag}":
+        if content.rstrip() != f"END {block.tag}":
             raise ValueError(f"{block.path}: the object is cut short")
         yield block
 
 
 def read_yoda(path: str | Path) -> Objects:
-    """The objects by their paths. Rivet's /RAW copies, and kinds that we do not draw, are `Opaque`."""
+    """The objects by their paths. Rivet's /RAW copies, and kinds that we have no class for, are `Opaque`."""
     try:
         blocks: dict[str, Block] = {}
-        for block in _blocks(_lines(Path(path))):
+        for block in yoda_blocks(_lines(Path(path))):
             if blocks.setdefault(block.path, block) is not block:
                 raise ValueError(f"{block.path}: occurs twice")
         if not blocks:
             raise ValueError("holds no YODA object")
-        return {name: parse_block(block, blocks.get("/RAW" + name)) for name, block in blocks.items()}
+        objects = {name: parse_block(block, blocks.get("/RAW" + name)) for name, block in blocks.items()}
     except (ValueError, EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: {error}") from error
+    for name, item in objects.items():
+        if not isinstance(item, Opaque):
+            _AS_READ[item] = _fingerprint(name, item), blocks[name].text
+    return objects
 
 
 def _row(*values: float | str) -> str:
@@ -92,7 +111,7 @@ def _table(item: Histo1D | Counter | Scatter1D | Scatter2D) -> Iterable[str]:
         _row("Overflow", "Overflow", *item.moments[-1]),
         f"# xlow\txhigh\t{columns}",
         *(
-            _row(*row)
+            "\t".join(map(repr, row))
             for row in np.column_stack([item.edges[:-1], item.edges[1:], item.moments[1:-1]]).tolist()
         ),
     )
@@ -106,8 +125,12 @@ def _as_yaml(text: str) -> str:
 def _text(path: str, item: YodaObject) -> str:
     if isinstance(item, Opaque):
         return item.text
+    if item in _AS_READ and _AS_READ[item][0] == _fingerprint(path, item):
+        return _AS_READ[item][1]
     kind = type(item).__name__
     annotations = {"Title": ""} | item.annotations | {"Path": path, "Type": kind}
+    if isinstance(item, Histo1D) and item.covariance is not None:
+        annotations[COVARIANCE] = " ".join(map(repr, item.covariance.tolist()))
     header = (f"{key}: {_as_yaml(value)}" for key, value in sorted(annotations.items()))
     tag = f"YODA_{kind.upper()}_V2"
     return "\n".join([f"BEGIN {tag} {path}", *header, "---", *_table(item), f"END {tag}"])
@@ -115,6 +138,8 @@ def _text(path: str, item: YodaObject) -> str:
 
 def write_yoda(path: str | Path, objects: Objects) -> None:
     """Compressed if the name ends in .gz. The file appears whole or not at all."""
-    content = "".join(_text(*entry) + "\n\n" for entry in objects.items()).encode("utf-8", "surrogateescape")
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(gzip.compress(content, mtime=0) if str(path).endswith(".gz") else content)
+    with atomic_path(path) as scratch, scratch.open("wb") as raw:
+        zipped = str(path).endswith(".gz")
+        with gzip.GzipFile("", "wb", _ZIP_LEVEL, raw, mtime=0) if zipped else raw as stream:
+            for entry in objects.items():
+                stream.write(f"{_text(*entry)}\n\n".encode("utf-8", "surrogateescape"))

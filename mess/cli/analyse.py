@@ -2,10 +2,18 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mess.analysis.leptons import Lepton
 from mess.events.process import Process
 from mess.kernels.errors import InputError
+from mess.kernels.lazy import lazy_module
+
+# `mess merge` imports this module for its options, and should not pay for pyhepmc.
+if TYPE_CHECKING:
+    from mess.analysis import hepmc_run, yoda
+else:
+    hepmc_run, yoda = lazy_module("mess.analysis.hepmc_run"), lazy_module("mess.analysis.yoda")
 
 LEPTONS = {"e": Lepton.ELECTRON, "mu": Lepton.MUON, "tau": Lepton.TAU}
 
@@ -25,18 +33,17 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="HepMC text, plain or gzip; a pipe; or -")
-    parser.add_argument("--process", type=Process, choices=list(Process), required=True)
+    parser.add_argument("--process", type=Process, required=True, help="ee, z, w, wm, wp")
     parser.add_argument("--yoda", type=Path, required=True, metavar="OUT")
+    parser.add_argument("--nominal-only", action="store_true", help="leave out the further named weights")
     add_analysis_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    # `mess merge` imports this module for its options, and should not pay for pyhepmc.
-    from mess.analysis.hepmc_run import analyse_hepmc
-    from mess.analysis.yoda import write_yoda
-
     path = Path("/dev/stdin") if str(options.file) == "-" else options.file
     if options.yoda.resolve() == path.resolve():
         raise InputError(f"{options.yoda}: is also the input")
-    objects = analyse_hepmc(path, options.process, options.analyses, options.analysis_path, options.lepton)
-    write_yoda(options.yoda, objects)
+    objects = hepmc_run.analyse_hepmc(
+        path, options.process, options.analyses, options.analysis_path, options.lepton, options.nominal_only
+    )
+    yoda.write_yoda(options.yoda, objects)

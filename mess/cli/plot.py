@@ -1,6 +1,8 @@
 """Draw one histogram of merged results, with a ratio pane.
 
 Each YODA file needs its summary beside it, with the ending .json: the labels come from there.
+FILE[PATTERN] stands for the named weights of a file that match, as in 'z.yoda[merging_scale=*]'.
+A file that is given alone is drawn with all its merging scales, and the band of its k_R variations.
 """
 
 import argparse
@@ -8,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mess.analysis.yoda import write_yoda
-from mess.figures.predictions import Prediction
+from mess.figures.predictions import read_predictions
 from mess.figures.spectra import Spectra
 from mess.figures.style import add_style_argument, save_figure, use_style
 
@@ -25,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--observable",
         required=True,
-        help="a histogram's path, or d01 ... d89, boson_pt, jet_pt, jets; in e+e-, y23 ... y45, C, D, thrust",
+        help="any object's path, or d01 ... d89, boson_pt, jet_pt, jets; in e+e-, y23 ... y45, C, D, thrust",
     )
     parser.add_argument("--title", help="plain text above the panel")
     parser.add_argument(
@@ -37,10 +39,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     use_style(options.style)
     read = {
-        group: [Prediction.read(path) for path in getattr(options, group)]
+        group: [each for path in getattr(options, group) for each in read_predictions(path)]
         for group in ("merged", "parts", "band", "peers")
     }
-    shower = Prediction.read(options.shower) if options.shower else None
+    shower = read_predictions(options.shower)[0] if options.shower else None
+    if not shower and sum(map(len, read.values())) == 1:
+        (alone,) = read["merged"]
+        own = alone.settings["merging_scale"]
+        read["merged"] += [
+            each for each in alone.variations("merging_scale=*") if each.settings["merging_scale"] != own
+        ]
+        read["band"] = alone.variations("renormalisation=*")
     spectra = Spectra(options.observable, shower=shower, title=options.title, **read)
     figure = spectra.draw().figure
     for path in options.out:

@@ -7,7 +7,7 @@ from pathlib import Path
 from mess.analysis.yoda import read_yoda, write_yoda
 from mess.events.output import atomic_path, write_json
 from mess.kernels.errors import InputError
-from mess.run.combine import add_files, set_cross_section
+from mess.run.combine import add_files, state_cross_sections, summary_cross_sections
 from mess.run.summary import add_summaries
 
 
@@ -33,5 +33,5 @@ def run(options: argparse.Namespace) -> None:
         if options.yoda:
             objects = add_files([read_yoda(path) for path in histograms], options.analysis_path)
             if total:
-                set_cross_section(objects, total["cross_section_pb"], total["cross_section_error_pb"])
+                state_cross_sections(objects, summary_cross_sections(total))
             write_yoda(options.yoda, objects)

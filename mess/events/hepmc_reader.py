@@ -4,8 +4,9 @@ import codecs
 import io
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyhepmc
@@ -18,7 +19,8 @@ from mess.kernels.errors import InputError, event_error
 MAX_EVENT_BYTES = 1 << 26
 
 _FINAL, _DECAYED, _BEAM = 1, 2, 4
-_MUON, _TAU = 13, 15
+_NOMINAL_NAMES = ("", "0", "default", "weight", "nominal")
+_NO_WEIGHT = "IRREG"  # what a name starts with if its number is no weight
 _EVENT_START, _LISTING_END = b"\nE ", b"-END_EVENT_LISTING"
 _READERS = {b"HepMC::Asciiv3": pyhepmc.io.ReaderAscii, b"HepMC::IO_GenEvent": pyhepmc.io.ReaderAsciiHepMC2}
 
@@ -32,22 +34,24 @@ class Origin(NamedTuple):
 
 class HepmcBatch(NamedTuple):
     events: EventBatch  # final particles only
-    prompt: NDArray[np.bool_]  # one row a particle: not from the decay of a hadron, tau or muon
+    prompt: NDArray[np.bool_]  # one row a particle: not from the decay of a hadron
     beams: Beams
     origin: Origin
     cross_section: tuple[float, float] | None  # pb, with its error, as last stated so far
+    weight_names: tuple[str, ...] = ()  # of the columns of `events.variations`
 
 
 class _Event(NamedTuple):
     label: int  # its number in the file; neighbours that share it are correlated
-    weight: float
+    weights: NDArray[np.float64]  # the nominal one first
+    names: tuple[str, ...]  # of the others
     pdg: NDArray[np.int32]
     momentum: NDArray[np.float64]
     prompt: NDArray[np.bool_]
     beams: Beams
     origin: Origin
     population: int
-    cross_section: tuple[float, float] | None
+    stated: tuple[float, float] | None  # the nominal weight's cross section
 
 
 def _pieces(path: Path) -> Iterator[bytes]:
@@ -69,7 +73,7 @@ def _pieces(path: Path) -> Iterator[bytes]:
     yield text
 
 
-def _parsed(path: Path) -> Iterator[Any]:
+def _parsed(path: Path) -> Iterator[pyhepmc.GenEvent]:
     """pyhepmc stops silently at a damaged event, so it gets pieces whose events we have counted."""
     pyhepmc.Setup.print_errors = pyhepmc.Setup.print_warnings = False
     pyhepmc.Setup.debug_level = 0
@@ -92,7 +96,7 @@ def _parsed(path: Path) -> Iterator[Any]:
             index += 1
 
 
-def _descendants(data: Any, ancestors: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _descendants(data: pyhepmc.GenEventData, ancestors: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """A link leads from a particle (from 1) into a vertex (from -1), or from a vertex to a particle."""
     start, end = np.asarray(data.links1), np.asarray(data.links2)
     enters = start > 0
@@ -105,18 +109,14 @@ def _descendants(data: Any, ancestors: NDArray[np.bool_]) -> NDArray[np.bool_]:
         marked[daughters] = True
 
 
-def _prompt(data: Any) -> NDArray[np.bool_]:
-    pdg, decayed = abs(data.particles["pid"]), data.particles["status"] == _DECAYED
-    prompt = np.ones(len(pdg), np.bool_)
-    if decayed.any():
-        hadron = (pdg > 100) & (pdg % 100 >= 10)  # A diquark has no third quark.
-        prompt &= ~_descendants(data, decayed & hadron)
-        for lepton in (_MUON, _TAU):
-            prompt &= ~_descendants(data, decayed & (pdg == lepton)) | (pdg == lepton)
-    return prompt
+def _prompt(data: pyhepmc.GenEventData) -> NDArray[np.bool_]:
+    pdg = abs(data.particles["pid"])
+    hadron = (pdg % 1000 > 100) & (pdg % 100 >= 10)  # A diquark has no third quark.
+    decayed = hadron & (data.particles["status"] == _DECAYED)
+    return ~_descendants(data, decayed) if decayed.any() else np.ones(len(pdg), np.bool_)
 
 
-def _beams(particles: NDArray) -> Beams:
+def _beams(particles: NDArray[np.void]) -> Beams:
     beams = particles[particles["status"] == _BEAM]
     if len(beams) != 2 or not (beams["e"] > 0).all():
         raise ValueError("needs two beam particles, with status 4")
@@ -124,30 +124,50 @@ def _beams(particles: NDArray) -> Beams:
     return Beams((int(first["pid"]), int(second["pid"])), (float(first["e"]), float(second["e"])))
 
 
-def _event(event: Any) -> _Event:
+@lru_cache(1)
+def _columns(names: tuple[str, ...]) -> tuple[list[int], tuple[str, ...]]:
+    """The places of the nominal weight, which its name tells, and of the variations; and their names."""
+    nominal = [place for place, name in enumerate(names) if name.strip().lower() in _NOMINAL_NAMES] or [0]
+    varied = [
+        place for place, name in enumerate(names) if place not in nominal and not name.startswith(_NO_WEIGHT)
+    ]
+    return [nominal[0], *varied], tuple(names[place] for place in varied)
+
+
+def _stated(attribute: str, column: int) -> tuple[float, float] | None:
+    """GenCrossSection has a value and its error, two counts, and then perhaps the same for more weights."""
+    numbers = [float(word) for word in attribute.split()]
+    pairs = list(zip([*numbers[:1], *numbers[4::2]], [*numbers[1:2], *numbers[5::2]], strict=False))
+    return pairs[column if column < len(pairs) else 0] if pairs else None
+
+
+def _event(event: pyhepmc.GenEvent) -> _Event:
     """Raises ValueError."""
     event.set_units(pyhepmc.Units.GEV, event.length_unit)
     data = pyhepmc.GenEventData()
     event.write_data(data)
     attributes = dict(zip(data.attribute_name, data.attribute_string, strict=True))
-    stated = tuple(map(float, attributes.get("GenCrossSection", "").split()[:2]))
+    weights = np.array(data.weights if len(data.weights) else [1.0])
+    named = tuple(event.run_info.weight_names) if len(weights) > 1 and event.run_info else ()
+    columns, names = _columns(named if len(named) == len(weights) else ())
+    stated = _stated(attributes.get("GenCrossSection", ""), columns[0])
     is_final = data.particles["status"] == _FINAL
     final = data.particles[is_final]
     momentum = np.column_stack([final[name] for name in ("e", "px", "py", "pz")])
-    weight = float(data.weights[0]) if len(data.weights) else 1.0
-    if not (np.isfinite(momentum).all() and all(map(math.isfinite, (weight, *stated)))):
-        raise ValueError("a momentum, the weight or the cross section is not finite")
+    if not all(np.isfinite(numbers).all() for numbers in (momentum, weights[columns], stated or 0)):
+        raise ValueError("a momentum, a weight or the cross section is not finite")
     origin = Origin(int(attributes.get("mess_sample", 0)), int(attributes.get("mess_populations", 0)))
     return _Event(
         label=event.event_number,
-        weight=weight,
+        weights=weights[columns],
+        names=names,
         pdg=final["pid"],
         momentum=momentum,
         prompt=_prompt(data)[is_final],
         beams=_beams(data.particles),
         origin=origin,
         population=int(float(attributes.get("mess_population", NO_POPULATION))),
-        cross_section=(stated[0], stated[1]) if len(stated) == 2 else None,
+        stated=stated,
     )
 
 
@@ -160,11 +180,14 @@ def _events(path: Path) -> Iterator[_Event]:
             raise event_error(path, index, str(error)) from error
         if last and not math.isclose(event.beams.sqrt_s, last.beams.sqrt_s, rel_tol=1e-3):
             raise event_error(path, index, "its beam energies differ from those of the event before")
-        last = event._replace(cross_section=last.cross_section) if last and not event.cross_section else event
+        if last and event.names != last.names:
+            raise event_error(path, index, "its weights are not those of the event before")
+        last = event._replace(stated=last.stated) if last and not event.stated else event
         yield last
 
 
 def _batch(events: list[_Event], stated: tuple[float, float] | None) -> HepmcBatch:
+    weights = np.array([event.weights for event in events])
     pdg = np.concatenate([event.pdg for event in events])
     batch = EventBatch(
         offsets=np.cumsum([0, *(len(event.pdg) for event in events)]),
@@ -174,23 +197,24 @@ def _batch(events: list[_Event], stated: tuple[float, float] | None) -> HepmcBat
         anticolour=np.zeros_like(pdg),
         momentum=np.concatenate([event.momentum for event in events]),
         number=np.array([event.label for event in events]),
-        weight=np.array([event.weight for event in events]),
+        weight=weights[:, 0].copy(),
         trials=np.ones(len(events)),
         scale=np.zeros(len(events)),
         alpha_s=np.zeros(len(events)),
         population=np.array([event.population for event in events], np.int32),
+        variations=weights[:, 1:] if events[0].names else np.empty((0, 0)),
     )
     prompt, last = np.concatenate([event.prompt for event in events]), events[-1]
-    return HepmcBatch(batch, prompt, last.beams, last.origin, stated)
+    return HepmcBatch(batch, prompt, last.beams, last.origin, stated, last.names)
 
 
 def _by_origin(events: list[_Event]) -> Iterator[HepmcBatch]:
     for origin in dict.fromkeys(event.origin for event in events):
-        yield _batch([event for event in events if event.origin == origin], events[-1].cross_section)
+        yield _batch([event for event in events if event.origin == origin], events[-1].stated)
 
 
 def read_hepmc(path: str | Path, size: int = 1024) -> Iterator[HepmcBatch]:
-    """HepMC3 or HepMC2 text, plain or gzip, from a file or a pipe. Only the first weight is read.
+    """HepMC3 or HepMC2 text, plain or gzip, from a file or a pipe.
 
     A batch has one origin, and may outgrow `size` so that correlated events stay together.
     """

@@ -1,6 +1,7 @@
 """Writing HepMC3 text. It is compiled, since building events through pyhepmc costs far more than merging."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import IO, NamedTuple
@@ -22,11 +23,17 @@ from mess.events.text import (
     write_number,
     write_word,
 )
-from mess.kernels.errors import InputError
+from mess.kernels.errors import InputError, InputWarning
 from mess.kernels.jit import inline_kernel, kernel
 
 NOMINAL = "Default"
+# Rivet takes a lone weight for an unnamed one. The prefix is the field's for a weight that is no variation.
+UNIT_WEIGHT = "EXTRA__unit"
 
+_SHARED_NUMBERS = (
+    "showers of one hard event share their HepMC event number. Rivet 4.1 then fills histograms of whole "
+    "numbers, such as jet multiplicities, wrongly: use `mess rivet`, or set RIVET_IGNORE_EVTGROUPS=1"
+)
 _EVENT, _PARTICLE = b"EP"
 _WEIGHTS, _CROSS_SECTION = as_text(b"\nU GEV MM\nW"), as_text(b"\nA 0 GenCrossSection")
 _PDF, _VERTEX = as_text(b"\nA 0 GenPdfInfo"), as_text(b"V -1 0 [1,2]\n")
@@ -67,15 +74,19 @@ class HepmcWriter:
     """Each event has one vertex from the beams, and one for each decay. Weights are in pb.
 
     A proton leaves a remnant along its beam, which balances momentum and flavour.
+    If `plain`, each event has a number of its own, and a lone weight gets no UNIT_WEIGHT beside it.
     """
 
-    def __init__(self, stream: IO[bytes], beams: Beams, weight_names: Sequence[str] = ()) -> None:
-        self._stream, self._names = stream, [NOMINAL, *weight_labels(weight_names)]
+    def __init__(
+        self, stream: IO[bytes], beams: Beams, weight_names: Sequence[str] = (), plain: bool = False
+    ) -> None:
+        self._stream, self._plain, self._variations = stream, plain, len(weight_names)
+        self._names = [NOMINAL, *(weight_labels(weight_names) if weight_names or plain else [UNIT_WEIGHT])]
         self._beams = Beams(
             (int(beams.pdg[0]), int(beams.pdg[1])), (float(beams.energy[0]), float(beams.energy[1]))
         )
         self._number = self._events = 0
-        self._totals = RunningTotals()
+        self._totals, self._sum_squares, self._error = RunningTotals(), 0.0, 0.0
         stream.write(b"HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\n")
         stream.write(b"W " + "\\|".join(self._names).encode() + b"\n")
         stream.write(f"T MESS\\|{__version__}\\|sector shower with CKKW-L merging\n".encode())
@@ -104,13 +115,17 @@ class HepmcWriter:
         text = np.empty(_LINE_BYTES * lines + 3 * NUMBER_WIDTH * openings.weights.size, np.uint8)
         self._stream.write(text[: _format_events(openings, particles, text)].data)
 
+    @property
+    def correlation(self) -> float:
+        """The cross section's error so far, over what it would be if all events were independent."""
+        return self._error / self._sum_squares**0.5 if self._sum_squares else 1.0
+
     def finish(self) -> None:
         self._stream.write(b"HepMC::Asciiv3-END_EVENT_LISTING\n\n")
 
     def _weights(self, batch: EventBatch) -> NDArray[np.float64]:
-        weights = np.column_stack(
-            [batch.weight, batch.variations] if len(self._names) > 1 else [batch.weight]
-        )
+        others = batch.variations if self._variations else np.ones((batch.size, len(self._names) - 1))
+        weights = np.column_stack([batch.weight, others]) if len(others) else batch.weight[:, np.newaxis]
         if weights.shape[1] != len(self._names):
             raise ValueError(f"{len(self._names)} weights are named, but the events have {weights.shape[1]}")
         return np.ascontiguousarray(weights, np.float64)
@@ -127,12 +142,17 @@ class HepmcWriter:
             np.full(batch.size, column, np.int64) for column in (sample, populations, batch.population)
         )
         opens = np.append(True, (np.diff(batch.number) != 0) | (np.diff(source) != 0))
-        number, count = self._number + np.cumsum(opens), self._events + 1 + np.arange(batch.size)
+        count = self._events + 1 + np.arange(batch.size)
+        number = count if self._plain else self._number + np.cumsum(opens)
+        if number[-1] < count[-1] and self._number == self._events:
+            warnings.warn(_SHARED_NUMBERS, InputWarning, stacklevel=3)
         self._number, self._events = number[-1], count[-1]
         weights, share = self._weights(batch), np.full(batch.size, progress, np.float64)[:, np.newaxis]
         if len(pdf) != batch.size or not (share > 0).all():
             raise ValueError("each event needs one hard event, and a progress above 0")
         total, error = self._totals.add(weights, opens, source, population, sizes)
+        self._sum_squares += float(np.square(batch.weight).sum())
+        self._error = float(error[-1, 0])
         return _Openings(number, count, source, sizes, population, pdf, weights, total / share, error / share)
 
 

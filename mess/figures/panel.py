@@ -24,6 +24,7 @@ class Curve:
     heights: Array
     errors: Array
     style: dict[str, Any] = field(default_factory=dict)  # for mplhep.histplot: color, linestyle...
+    ratio_errors: Array | None = None  # of its ratio to the first curve, if the two share their events
 
 
 class Band(NamedTuple):
@@ -67,7 +68,7 @@ def _frame_main(axes: Axes, curves: Sequence[Curve], legend_rows: int) -> None:
     if not len(filled):
         axes.text(0.5, 0.3, "no entries", transform=axes.transAxes, ha="center")
         return
-    top = np.log10(max(curve.heights.max() for curve in curves))
+    top = np.log10(max(np.fmax.reduce(curve.heights, initial=0) for curve in curves))
     bottom = np.clip(np.log10(filled.min()) - 0.4, top - _MOST_DECADES, top - 2)
     room = min(0.06 + _LEGEND_ROW * legend_rows, 0.6)
     axes.set_yscale("log")
@@ -83,26 +84,34 @@ def draw_panel(
     log_x: bool = False,
     band: Band | None = None,
     legend_columns: int = 2,
+    log_y: bool = True,
 ) -> Panel:
-    """Ratios are to the first curve, whose own error is the grey band. Each other curve has its own bars."""
+    """Ratios are to the first curve, whose own error is the grey band. Each other curve has its own bars.
+
+    The bars of a curve with `ratio_errors` hold both errors; if all have them, there is no grey band.
+    """
     panel, reference = new_panel(), curves[0]
     edges = reference.edges
     panel.main.set_xscale("log" if log_x else "linear")
     for curve in curves:
         _draw(panel.main, curve, curve.heights, curve.errors)
     for curve in curves[1:]:
-        _draw(
-            panel.ratio, curve, *(_divided(row, reference.heights) for row in (curve.heights, curve.errors))
-        )
+        own = np.abs(_divided(curve.errors, reference.heights))
+        errors = own if curve.ratio_errors is None else curve.ratio_errors
+        _draw(panel.ratio, curve, _divided(curve.heights, reference.heights), errors)
     if band:
         _fill(panel.main, edges, band.low, band.high, color=band.colour, alpha=0.25, label=band.label)
         low, high = (_divided(row, reference.heights) for row in (band.low, band.high))
         _fill(panel.ratio, edges, low, high, color=band.colour, alpha=0.25)
-    error = _divided(reference.errors, reference.heights)
-    _fill(panel.ratio, edges, 1 - error, 1 + error, color="0.5", alpha=0.35)
+    if len(curves) == 1 or any(curve.ratio_errors is None for curve in curves[1:]):
+        error = _divided(reference.errors, reference.heights)
+        _fill(panel.ratio, edges, 1 - error, 1 + error, color="0.5", alpha=0.35)
     panel.ratio.axhline(1, color=reference.style.get("color", "black"), linewidth=0.9, zorder=0.9)
 
-    _frame_main(panel.main, curves, legend_rows=-(-(len(curves) + bool(band)) // legend_columns))
+    if log_y:
+        _frame_main(panel.main, curves, legend_rows=-(-(len(curves) + bool(band)) // legend_columns))
+    else:
+        panel.main.margins(y=0.25)
     panel.main.legend(loc="upper right", ncols=legend_columns)
     panel.main.set(ylabel=y_label, xlim=(edges[0], edges[-1]))
     panel.ratio.set(xlabel=x_label, ylim=ratio_range)

@@ -1,19 +1,23 @@
 """A YODA file with its summary, and the curves and words that a figure takes from the two."""
 
+import re
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mess.analysis.objects import Histo1D, Scatter2D, YodaObject
+from mess.analysis.objects import Histo1D, Scatter2D, YodaObject, by_weight, split_path
 from mess.analysis.observables import Observable
 from mess.analysis.yoda import read_yoda
+from mess.analysis.yoda_steps import Steps, steps_of
 from mess.figures.panel import Array, Curve
 from mess.kernels.errors import InputError
 from mess.run.summary import Summary, read_summary
 
 _FEW_ENTRIES = 20  # a bin, on average: below it, bins are merged further
+_VARIED_SETTING = re.compile(r"(merging_scale|renormalisation)=([\d.]+(?:e[+-]?\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Prediction:
     path: Path
     objects: dict[str, YodaObject]
     summary: Summary
+    weight: str = ""  # the name of the variation that the objects are of
 
     @classmethod
     def read(cls, path: Path) -> "Prediction":
@@ -30,9 +35,23 @@ class Prediction:
             path, objects, read_summary(path.with_name(path.name.removesuffix(".gz")).with_suffix(".json"))
         )
 
+    def variations(self, pattern: str) -> list["Prediction"]:
+        """Those of the file's named weights that match, with * for any text."""
+        return [
+            Prediction(self.path, objects, self.summary, weight)
+            for weight, objects in by_weight(self.objects).items()
+            if weight and fnmatchcase(weight, pattern)
+        ]
+
     @property
     def settings(self) -> dict[str, Any]:
-        return self.summary["settings"]
+        """As a run of this weight alone would have them."""
+        settings = dict(self.summary["settings"])
+        if varied := _VARIED_SETTING.fullmatch(self.weight):
+            settings["merging_scale" if varied[1] == "merging_scale" else "renormalisation_factor"] = float(
+                varied[2]
+            )
+        return settings
 
     @property
     def correlated(self) -> bool:
@@ -44,16 +63,58 @@ class Prediction:
             raise InputError(f"{self.path}: holds no histogram {path}")
         return found
 
+    def steps(self, path: str) -> Steps:
+        """An object of any kind, in its own bins."""
+        if path not in self.objects:
+            raise InputError(f"{self.path}: holds no histogram {path}")
+        try:
+            return steps_of(self.objects[path])
+        except ValueError as error:
+            raise InputError(f"{self.path}: {path} cannot be drawn: {error}") from error
+
     def curve(self, path: str, edges: Array, label: str, **style: Any) -> Curve:
-        """The histogram with its bins merged, so that only `edges` stay."""
-        fine = self.histogram(path)
+        """The histogram with its bins merged, so that only `edges` stay. Other kinds keep their bins."""
+        if not isinstance(fine := self.objects.get(path), Histo1D):
+            steps = self.steps(path)
+            if steps.edges.shape != edges.shape or not np.allclose(steps.edges, edges, rtol=1e-4):
+                raise InputError(f"{self.path}: the bins of {path} are not those of the first file")
+            return Curve(label, edges, steps.values, steps.errors, style)
         coarse = fine.rebinned(edges)
-        errors = coarse.errors
-        if self.correlated:
-            # A population moves neighbouring bins together. The linear sum bounds their error from above.
-            running_sum = np.append(0, np.cumsum(np.sqrt(fine.sumw2)))
-            errors = np.diff(np.interp(coarse.edges, fine.edges, running_sum)) / coarse.widths
+        errors = self._merged_errors(fine.edges, fine.sumw2, coarse.edges) / coarse.widths
         return Curve(label, coarse.edges, coarse.heights, errors, style)
+
+    def ratio_errors(self, reference: "Prediction", path: str, edges: Array) -> Array | None:
+        """Of the ratio of two weights of one file. None unless their covariance is known."""
+        own, other = self.objects.get(path), reference.objects.get(path)
+        if self.path != reference.path or bool(self.weight) == bool(reference.weight):
+            return None
+        if not (isinstance(own, Histo1D) and isinstance(other, Histo1D)):
+            return None
+        if (covariance := (own if self.weight else other).covariance) is None:
+            return None
+        below = other.rebinned(edges)
+        with np.errstate(all="ignore"):
+            ratios = np.where(below.sumw > 0, own.rebinned(edges).sumw / below.sumw, 0.0)
+            ratio = ratios[np.searchsorted(below.edges[1:-1], own.centres)]
+            variances = own.sumw2 - 2 * ratio * covariance[1:-1] + ratio**2 * other.sumw2
+            return self._merged_errors(own.edges, np.maximum(variances, 0), below.edges) / below.sumw
+
+    def _merged_errors(self, edges: Array, variances: Array, kept: Array) -> Array:
+        """A population moves neighbouring bins together. The linear sum bounds their error from above."""
+        places = np.searchsorted(edges, kept)
+        terms = np.append(np.sqrt(variances) if self.correlated else variances, 0)
+        sums = np.add.reduceat(terms, places)[:-1]
+        return sums if self.correlated else np.sqrt(sums)
+
+
+def read_predictions(name: Path) -> list[Prediction]:
+    """FILE gives its nominal results, and FILE[PATTERN] those of the named weights that match."""
+    file, pattern = (name.name, "") if name.exists() else split_path(name.name)
+    nominal = Prediction.read(name.with_name(file))
+    if pattern and not (found := nominal.variations(pattern)):
+        known = ", ".join(list(filter(None, by_weight(nominal.objects)))[:10]) or "none"
+        raise InputError(f"{nominal.path}: has no weight {pattern}; it has {known}")
+    return found if pattern else [nominal]
 
 
 def shown_edges(histogram: Histo1D, observable: Observable) -> Array:

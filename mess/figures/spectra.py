@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from mess.analysis.objects import Objects
+from mess.analysis.objects import Histo1D, Objects
 from mess.analysis.observables import Observable, observable
+from mess.analysis.yoda_steps import Steps
 from mess.events.process import Process
 from mess.figures.panel import Array, Band, Curve, Panel, draw_panel
 from mess.figures.predictions import Prediction, as_scatter, shown_edges
@@ -48,12 +49,24 @@ class Spectra:
     def observable(self) -> Observable:
         return observable(self.observable_name, self.process)
 
+    @property
+    def _is_histogram(self) -> bool:
+        return isinstance(self.central.objects.get(self.observable.path), Histo1D)
+
+    @cached_property
+    def _steps(self) -> Steps:
+        return self.central.steps(self.observable.path)
+
     @cached_property
     def edges(self) -> Array:
+        if not self._is_histogram:
+            return self._steps.edges
         return shown_edges(self.central.histogram(self.observable.path), self.observable)
 
     def _curve(self, prediction: Prediction, label: str, **style: Any) -> Curve:
-        return prediction.curve(self.observable.path, self.edges, label, **style)
+        path, edges = self.observable.path, self.edges
+        curve = prediction.curve(path, edges, label, **style)
+        return replace(curve, ratio_errors=prediction.ratio_errors(self.central, path, edges))
 
     def _merged_curves(self) -> list[Curve]:
         if len(self.merged) == 1:
@@ -63,6 +76,8 @@ class Spectra:
         for place, prediction in enumerate([self.central, *sorted(self.merged[1:], key=_merging_scale)]):
             colour = f"C{_SCALE_COLOURS[(place - 1) % len(_SCALE_COLOURS)]}" if place else "black"
             label = f"{_MERGING_SCALE} = {_merging_scale(prediction):g} GeV"
+            if prediction.weight and not prediction.weight.startswith("merging_scale="):
+                label = plain(prediction.weight)
             curves.append(self._curve(prediction, label, color=colour))
         return curves
 
@@ -83,20 +98,25 @@ class Spectra:
 
     @cached_property
     def band_curves(self) -> list[Curve]:
-        return [self._curve(run, f"k_R x {run.settings['renormalisation_factor']:g}") for run in self.band]
+        return [
+            self._curve(run, f"k_R x {_factor(run)}" if _factor(run) else run.weight) for run in self.band
+        ]
 
     def _envelope(self) -> Band | None:
         if not self.band:
             return None
         heights = [curve.heights for curve in (self.curves[0], *self.band_curves)]
-        factors = ", ".join(f"{run.settings['renormalisation_factor']:g}" for run in self.band)
-        label = rf"MESS, $k_\mathrm{{R}} \times$ {factors}"
+        factors = list(map(_factor, self.band))
+        label = rf"MESS, $k_\mathrm{{R}} \times$ {', '.join(factors)}"
+        if not all(factors):
+            label = f"envelope of {len(factors)} weights"
         return Band(label, np.min(heights, axis=0), np.max(heights, axis=0), ENGINE_COLOURS["mess"])
 
     def _axis_labels(self) -> tuple[str, str]:
         symbol, unit = self.observable.symbol, self.observable.unit
         if not symbol:
-            return plain(self.observable.path), r"$\mathrm{d}\sigma/\mathrm{d}x$"
+            x_label = ("bin of " if self._steps.unrolled else "") + plain(self.observable.path)
+            return x_label, r"$\mathrm{d}\sigma/\mathrm{d}x$" if self._is_histogram else "value"
         x_unit, y_unit = (f" [{unit}]", f"pb/{unit}") if unit else ("", "pb")
         return f"${symbol}${x_unit}", rf"$\mathrm{{d}}\sigma/\mathrm{{d}}\,{symbol}$ [{y_unit}]"
 
@@ -129,7 +149,12 @@ class Spectra:
             sentences.append(
                 f"{ENGINE_NAMES[peer.summary['engine']]}: {peer.summary['events_read']:,} of them."
             )
-        return [*sentences, "Errors are statistical."]
+        sentences.append("Errors are statistical.")
+        if any(curve.ratio_errors is not None for curve in self.curves):
+            sentences.append(
+                "Variations share their events: in the ratio, their bars are those of the difference."
+            )
+        return sentences
 
     def _mark_merging_scale(self, panel: Panel) -> None:
         scale = _merging_scale(self.central)
@@ -147,7 +172,7 @@ class Spectra:
     def draw(self) -> Panel:
         if self.parts:
             ratio_label, ratio_range = "ratio to merged", (0.0, 1.5)
-        elif self.peers or self.band:
+        elif self.peers or (self.band and len(self.merged) == 1):
             ratio_label, ratio_range = "ratio to MESS", (0.0, 3.0)
         else:
             ratio_label, ratio_range = f"ratio to {_merging_scale(self.central):g} GeV", (0.6, 1.4)
@@ -159,7 +184,12 @@ class Spectra:
             log_x=self._log_x(),
             band=self._envelope(),
             legend_columns=3 if len(self.curves) > 8 else 2,
+            log_y=self._is_histogram,
         )
+        if len(self._steps.labels) == len(self.edges) - 1:
+            panel.ratio.set_xticks(
+                (self.edges[1:] + self.edges[:-1]) / 2, list(map(plain, self._steps.labels))
+            )
         process, merging = self._heading()
         panel.main.set_title(process, loc="left")
         panel.main.set_title(merging, loc="right", fontsize="small")
@@ -176,6 +206,12 @@ class Spectra:
             f"{self.observable.path}/curve_{place}": as_scatter(curve)
             for place, curve in enumerate([*self.curves, *self.band_curves])
         }
+
+
+def _factor(prediction: Prediction) -> str:
+    """Its factor on k_R; empty for a weight that varies something else."""
+    is_other = prediction.weight and not prediction.weight.startswith("renormalisation=")
+    return "" if is_other else f"{prediction.settings['renormalisation_factor']:g}"
 
 
 def _merging_scale(prediction: Prediction) -> float:

@@ -1,5 +1,6 @@
-"""Calling the programs of a real Rivet installation."""
+"""Finding a real Rivet installation, and calling its programs."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -8,19 +9,41 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from mess.analysis.objects import CROSS_SECTION, EVENT_COUNT, Objects
+from mess.analysis.objects import CROSS_SECTION, EVENT_COUNT, Objects, split_path
 from mess.analysis.yoda import read_yoda, write_yoda
 from mess.analysis.yoda_blocks import RAW
 from mess.kernels.errors import InputError, InputWarning
+from mess.kernels.paths import study_root
+
+# Rivet says this of any file with a single weight, named or not.
+_HARMLESS = "NOT using named weights"
+
+
+def _own_programs() -> Path:
+    """Those of the environment that `make rivet` builds, or of the one that MESS_RIVET_ENV names."""
+    return Path(os.environ.get("MESS_RIVET_ENV") or study_root() / ".rivet").absolute() / "bin"
+
+
+def find_program(name: str) -> str | None:
+    return shutil.which(name) or shutil.which(name, path=_own_programs())
 
 
 def program(name: str) -> str:
-    found = shutil.which(name)
+    found = find_program(name)
     if not found:
         raise InputError(
-            f"{name} is not on PATH: environment.yml brings Rivet; the built-in analyses need none"
+            f"{name} is not on PATH, nor in {_own_programs()}: `make rivet` installs it, or MESS_RIVET_ENV"
+            " names an environment that has it; the built-in analyses need none"
         )
     return found
+
+
+def environment(name: str) -> dict[str, str]:
+    """The variables to run a program with. Rivet's scripts take the first Python on PATH."""
+    if shutil.which(name):
+        return dict(os.environ)
+    kept = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "PYTHONHOME")}
+    return kept | {"PATH": os.pathsep.join([str(_own_programs()), *os.get_exec_path()])}
 
 
 def failure(name: str, log: str) -> InputError:
@@ -31,7 +54,8 @@ def failure(name: str, log: str) -> InputError:
 
 def pass_on_warnings(name: str, log: str) -> None:
     for message in dict.fromkeys(re.findall(r"\bWARN(?:ING)?:? +(.*)", log)):
-        warnings.warn(f"{name}: {message}", InputWarning, stacklevel=3)
+        if not message.startswith(_HARMLESS):
+            warnings.warn(f"{name}: {message}", InputWarning, stacklevel=3)
 
 
 def call(name: str, *arguments: str | Path) -> str:
@@ -42,6 +66,7 @@ def call(name: str, *arguments: str | Path) -> str:
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         errors="replace",
+        env=environment(name),
     )
     if done.returncode:
         raise failure(name, done.stdout)
@@ -50,7 +75,7 @@ def call(name: str, *arguments: str | Path) -> str:
 
 def folder_of(path: str) -> str:
     """The first part of an object's path: its analysis, with any options."""
-    return path.removeprefix("/").partition("/")[0]
+    return split_path(path)[0].removeprefix("/").partition("/")[0]
 
 
 def made_by_rivet(objects: Objects) -> Objects:

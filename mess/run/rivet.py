@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 from mess.analysis.leptons import Lepton, lightest_lepton
 from mess.analysis.loading import analysis_files
-from mess.analysis.objects import EVENT_COUNT, Counter, Objects, set_cross_section
+from mess.analysis.objects import EVENT_COUNT, Counter, Objects
 from mess.analysis.runner import load_analyses
 from mess.analysis.yoda import read_yoda, write_yoda
 from mess.events.output import atomic_path, write_json
 from mess.kernels.errors import InputError, InputWarning
 from mess.merging.settings import MergeSettings
-from mess.peers.rivet_tools import call, failure, folder_of, pass_on_warnings, program
+from mess.peers.rivet_tools import call, environment, failure, folder_of, pass_on_warnings, program
+from mess.run.combine import state_cross_sections, summary_cross_sections
 from mess.run.pipeline import SHOWERS_PER_BATCH, MergeJob, check_job, merge_files
 from mess.run.summary import Summary
 
@@ -59,7 +60,13 @@ def _rivet_process(names: Sequence[str], output: Path, log: Path) -> Iterator[tu
     command = [program("rivet"), "-q", *(f"--analysis={name}" for name in names), "-o", str(output), "-"]
     with (
         log.open("wb") as logged,
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=logged, stderr=logged) as rivet,
+        subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=logged,
+            stderr=logged,
+            env=environment("rivet") | {"RIVET_IGNORE_EVTGROUPS": "1"},
+        ) as rivet,
     ):
         assert rivet.stdin is not None
         try:
@@ -91,8 +98,8 @@ def _run(job: MergeJob, settings: MergeSettings, plan: _Plan, folder: Path) -> t
         printed = log.read_text(errors="replace")
         if rivet.returncode or not theirs.exists():
             raise failure("rivet", printed)
-        objects = _rivet_objects(theirs, printed, plan) | (objects if plan.built_in else {})
-    set_cross_section(objects, summary["cross_section_pb"], summary["cross_section_error_pb"])
+        objects = (objects if plan.built_in else {}) | _rivet_objects(theirs, printed, plan)
+    state_cross_sections(objects, summary_cross_sections(summary))
     return summary, objects
 
 

@@ -47,14 +47,15 @@ def second_event(old, new):
 @pytest.mark.parametrize(
     "encode", [str.encode, lambda text: gzip.compress(text.replace("\n", "\r\n").encode())]
 )
-def test_decay_products_are_not_prompt(tmp_path, encode):
+def test_decay_products_of_hadrons_are_not_prompt(tmp_path, encode):
     (tmp_path / "in").write_bytes(encode(DECAYS))
     (read,) = read_hepmc(tmp_path / "in")
     assert read.events.pdg.tolist() == [11, -11, 22, 11, 22, 21]
-    assert read.prompt.tolist() == [True, False, False, False, True, True]
+    assert read.prompt.tolist() == [True, False, False, True, True, True]
     assert (read.events.momentum[0, 0], read.beams.sqrt_s, read.cross_section) == (30, 14000, (10, 1))
 
 
+@pytest.mark.filterwarnings("ignore:showers of one hard event")
 def test_written_events_give_the_histograms_of_the_batches(tmp_path):
     """Repeats that straddle the reader's batches, and two samples of populations, errors included."""
     hard = np.arange(1200) // 3

@@ -9,7 +9,7 @@ import pytest
 from mess.events.batch import Beams, Status, join_batches, take_events
 from mess.events.hepmc_reader import read_hepmc
 from mess.events.hepmc_writer import HepmcWriter
-from mess.kernels.errors import InputError
+from mess.kernels.errors import InputError, InputWarning
 from tests.support.toy_events import PROTONS, batch_of, boson_batch
 
 
@@ -67,7 +67,8 @@ def test_any_event_estimates_each_whole_cross_section(tmp_path):
     batch = batch._replace(variations=np.outer(batch.weight, [2, 3]))
     halves = take_events(batch, np.arange(3)), take_events(batch, np.arange(3, 6))
     options = {"sample": [0, 0, 1], "progress": [0.25, 0.25, 0.5]}, {"progress": [0.75, 1, 1]}
-    events = written(tmp_path / "out", zip(halves, options, strict=True), names=["a=1", "mu R [2]"])
+    with pytest.warns(InputWarning, match="RIVET_IGNORE_EVTGROUPS"):
+        events = written(tmp_path / "out", zip(halves, options, strict=True), names=["a=1", "mu R [2]"])
     assert events[0].run_info.weight_names == ["Default", "a=1", "mu_R_2_"]
     assert [event.event_number for event in events] == [1, 1, 2, 3, 4, 4]
     assert [event.weight("a=1") for event in events] == [2, 4, 6, 8, 12, -2]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from mess.analysis.leptons import Lepton
+from mess.analysis.objects import Scatter2D
 from mess.analysis.projections import Events
 from mess.analysis.yoda import read_yoda
 from mess.cli.main import main
@@ -54,8 +55,10 @@ def test_observables_of_a_thousand_events(external, process):
 def test_histograms_bin_by_bin(external, tmp_path, process):
     stem, out = external / "reference" / "rivet" / process, tmp_path / "out.yoda"
     assert main(["analyse", f"{stem}.hepmc.gz", "--process", process, "--yoda", str(out)]) == 0
-    expected = read_yoda(f"{stem}.yoda")
-    for path in expected:
-        if "KTSPLITTINGS/log10_R" in path:  # Rivet 3.1.6 writes zeros; the intended rates stand beside them.
-            expected[path] = expected[f"/REF_{process.upper()}/{path.rpartition('/')[2]}"]
-    assert_same(read_yoda(out), expected, rtol=2e-6)
+    read, expected = read_yoda(out), read_yoda(f"{stem}.yoda")
+    # Rivet 4 has other errors for ratios, and makes histograms of the jet rates.
+    ratios = {path: item for path, item in expected.items() if isinstance(item, Scatter2D)}
+    assert_same(read, {path: expected[path] for path in expected.keys() - ratios}, rtol=2e-6)
+    for path, item in ratios.items():
+        if "KTSPLITTINGS" not in path:
+            np.testing.assert_allclose(np.nan_to_num(read[path].y), np.nan_to_num(item.y), rtol=2e-6)

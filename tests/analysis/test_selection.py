@@ -47,6 +47,15 @@ def test_the_pair_closest_to_the_z_mass_wins():
     assert z.rest.tolist() == [True, False, False, True]
 
 
+def test_only_the_closest_pair_is_tested_for_the_window():
+    positron, low, high = (
+        massless(*each) for each in [(45.0, 0, np.pi), *((m * m / 180, 0, 0) for m in (68, 114))]
+    )
+    batch = batch_of([[(-11, positron), (11, low), (11, high)]])
+    assert find_bosons(batch, batch.pdg != 0, Z_BOSON, Lepton.ELECTRON, (60, 115)).found[0]
+    assert not find_bosons(batch, batch.pdg != 0, Z_BOSON, Lepton.ELECTRON, (60, 113)).found[0]
+
+
 def test_an_undecayed_boson_is_taken_as_it_is():
     w = found(batch_of([[(-24, (100.0, 30.0, 0.0, 50.0)), (21, massless(30.0, 0.0, np.pi))]]), W_BOSON)
     assert (w.momentum.pt[0], w.charge[0], w.rest.tolist()) == (30.0, -1, [False, True])
@@ -60,9 +69,13 @@ def test_a_sample_of_muons_gives_the_histograms_of_electrons(process):
 
 
 def test_jet_rates_add_up_to_the_selected_cross_section():
-    objects = histograms("z", boson_batch(3, "z", 100, partons=(0, 7)))
-    rates = [objects[f"/MC_ZKTSPLITTINGS/log10_R_{n}"].y for n in range(5)]
-    np.testing.assert_allclose(sum(rates), objects["/MC_ZINC/Z_y"].integral())
+    batch = boson_batch(3, "z", 100, partons=(0, 7))
+    objects = histograms("z", batch)
+    rates = [objects[f"/REF_Z/log10_R_{n}"].y for n in range(5)]
+    rivets = [objects[f"/MC_ZKTSPLITTINGS/log10_R_{n}"].sumw for n in range(5)]
+    selected = batch.weight[found(batch, Z_BOSON).found].sum()
+    np.testing.assert_allclose([sum(rates), sum(rivets)], selected)
+    assert rivets[4][-1] > 0  # Rivet counts the events without partons there.
     assert rates[4][-1] == 0 < rates[4][0]
 
 

@@ -1,11 +1,15 @@
 import gzip
 from pathlib import Path
 
+import hist
+import mplhep
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from matplotlib.figure import Figure
+from uhi.typing.plottable import PlottableHistogram
 
 from mess.analysis.objects import Histo1D, Opaque, Scatter2D, cross_section
 from mess.analysis.yoda import read_yoda, write_yoda
@@ -53,8 +57,35 @@ def test_what_rivet_4_writes(file):
     assert read_yoda(file)["/B/pt"].annotations["Title"] == "a title: on two lines"
 
 
+def test_what_was_read_is_written_back_unchanged_unless_it_changed(file):
+    objects = read(file, RIVET_4)
+    write_yoda(file, objects)
+    assert file.read_bytes().strip() == RIVET_4.partition(b"\n")[2].strip()
+    objects["/A/pt"].moments[1, 0] = 7
+    write_yoda(file, objects)
+    assert read_yoda(file)["/A/pt"].sumw[0] == 7
+
+
+def test_histograms_follow_the_unified_interface():
+    moments = np.outer([1.0, 2, 3, 4], [1, 0.25, 0, 0, 1])
+    ours = Histo1D(np.array([0.0, 1, 3]), moments)
+    theirs = hist.Hist(ours)
+    assert isinstance(ours, PlottableHistogram)
+    assert theirs.axes[0].edges.tolist() == [0, 1, 3]
+    for method in ("values", "variances"):
+        np.testing.assert_allclose(getattr(theirs, method)(flow=True), getattr(ours, method)(flow=True))
+    assert (theirs.values(flow=True).tolist(), theirs.variances().tolist()) == ([1, 2, 3, 4], [0.5, 0.75])
+    assert ours.counts().tolist() == [8, 12]
+    (drawn,) = mplhep.histplot(ours, flow="sum", w2method="sqrt", ax=Figure().subplots())
+    assert drawn.stairs.get_data().values.tolist() == [3, 7]
+    assert np.ptp(drawn.errorbar.lines[2][0].get_segments()[0][:, 1]) == pytest.approx(2 * 0.75**0.5)
+    assert repr(ours) == "Histo1D(2 bins from 0 to 3, sum 5, underflow 1, overflow 4)"
+    assert str(ours).splitlines()[2].split()[1:6] == ["0,", "1)", "2", "+-", "0.71"]
+
+
 def test_rivet_files_add_with_a_warning_where_rivet_is_missing(file, monkeypatch):
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("MESS_RIVET_ENV", str(file.parent))
     with pytest.warns(InputWarning, match="without rivet-merge|left out") as warned:
         total = add_files([read(file, RIVET_4)] * 2)
     assert len(warned) == 2
