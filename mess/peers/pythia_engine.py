@@ -3,34 +3,38 @@
 import dataclasses
 import tempfile
 import time
+import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.events.batch import EventBatch, Status, take_events
+from mess.events.batch import EventBatch, take_events
 from mess.events.files import write_sample
 from mess.events.header import Header
-from mess.events.particles import W_BOSON, Z_BOSON
 from mess.events.process import Process
+from mess.kernels.errors import InputWarning
 from mess.merging.result import MergedBatch, Outcome
 from mess.merging.settings import MergeSettings, StartScale
-from mess.peers.pythia_settings import HardProcess, Peer, check_settings, peer_seed, peer_settings
+from mess.peers.pythia_process import HardProcess, hard_processes
+from mess.peers.pythia_record import in_one_step, showered_batch, showered_particles
+from mess.peers.pythia_settings import Peer, check_settings, peer_seed, peer_settings
 from mess.peers.pythia_start import silenced, start_peer
 
 
 class _Shower(NamedTuple):
     factor: float
-    particles: NDArray[np.float64]  # columns pdg, colour, anticolour, E, px, py, pz; the incoming ones first
+    particles: NDArray[np.float64]
 
 
 class PeerMerger:
     """Like `Merger`, but for one thread. Each shower has its own seed, so batches do not matter."""
 
     def __init__(self, engine: str, settings: MergeSettings, header: Header, process: Process) -> None:
-        self.peer, self.settings, self.header, self.process = Peer(engine), settings, header, process
-        check_settings(self.peer, settings, header.beams, process)
+        self.peer, self.settings, self.header, self.process = Peer(engine), settings, header, Process(process)
+        check_settings(self.peer, settings, header.beams, self.process)
+        self._warned = False
 
     def merge(self, batch: EventBatch) -> MergedBatch:
         """`shower_seconds` is all the peer's time, start-up aside: reading, histories and showers."""
@@ -38,13 +42,18 @@ class PeerMerger:
         outcome = np.full(batch.size * repeat, Outcome.REJECTED_BY_PEER, np.int8)
         showers: dict[int, _Shower] = {}
         seconds = 0.0
+        if self.peer == Peer.PYTHIA and self.settings.max_jets and batch.mother.any():
+            self._warn_of_decays(batch)
+            batch = in_one_step(batch)
         for hard, chosen in hard_processes(batch, self.process).items():
             places = np.flatnonzero(np.repeat(chosen, repeat))
             seconds += self._run(hard, batch, places, showers, outcome)
         kept = np.array(sorted(showers), np.int64)
         factor = np.zeros(len(outcome))
         factor[kept], outcome[kept] = [showers[place].factor for place in kept], Outcome.KEPT
-        events = _showered(take_events(batch, kept // repeat), [showers[place].particles for place in kept])
+        events = showered_batch(
+            take_events(batch, kept // repeat), [showers[place].particles for place in kept]
+        )
         return MergedBatch(
             events=events._replace(weight=events.weight * factor[kept] / repeat),
             factor=factor.reshape(-1, repeat),
@@ -53,6 +62,12 @@ class PeerMerger:
             shower_seconds=seconds,
             counts={},
         )
+
+    def _warn_of_decays(self, batch: EventBatch) -> None:
+        if not self._warned and batch.colour[batch.mother > 0].any():
+            self._warned = True
+            message = "the engine pythia does not shower the partons of decays: its merging would veto them"
+            warnings.warn(message, InputWarning, stacklevel=3)
 
     def _run(
         self,
@@ -83,29 +98,11 @@ class PeerMerger:
                     break
                 factor = info.weight() * info.mergingWeight()
                 if succeeded and factor != 0:
-                    showers[places[position]] = _Shower(factor, _particles(pythia))
+                    showers[places[position]] = _Shower(factor, showered_particles(pythia, hard.decays))
                 elif not succeeded and (factor != 0 or self.peer == Peer.VINCIA):  # Pythia's cut also fails
                     outcome[places[position]] = Outcome.PEER_ERROR
                 position += 1
         return seconds
-
-
-def hard_processes(batch: EventBatch, process: Process) -> dict[HardProcess, NDArray[np.bool_]]:
-    """The events of each process that a peer must be told of."""
-    if process == Process.EE or not batch.size:
-        return {HardProcess(process): np.ones(batch.size, bool)} if batch.size else {}
-
-    def holds(*codes: int) -> NDArray[np.bool_]:
-        return np.logical_or.reduceat(np.isin(batch.pdg, codes), batch.offsets[:-1])
-
-    undecayed, positive = holds(Z_BOSON, W_BOSON, -W_BOSON), holds(W_BOSON, -11, -13, -15)
-    charges = {Process.W_PLUS: positive, Process.W_MINUS: ~positive}
-    groups = {
-        HardProcess(charge, decayed): chosen & (undecayed != decayed)
-        for charge, chosen in ({process: np.ones_like(positive)} if process == Process.Z else charges).items()
-        for decayed in (True, False)
-    }
-    return {hard: chosen for hard, chosen in groups.items() if chosen.any()}
 
 
 def write_peer_input(path: Path, header: Header, events: EventBatch, settings: MergeSettings) -> None:
@@ -120,22 +117,3 @@ def write_peer_input(path: Path, header: Header, events: EventBatch, settings: M
         weight=ones, trials=ones, scale=scale, population=np.arange(events.size, dtype=np.int32)
     )
     write_sample(path, dataclasses.replace(header, cross_section=1, weight_strategy=3, notes={}), [events])
-
-
-def _particles(pythia: Any) -> NDArray[np.float64]:
-    event, systems = pythia.event, pythia.partonSystems
-    incoming = sorted((event[systems.getInA(0)], event[systems.getInB(0)]), key=lambda p: -p.pz())
-    final = [p for p in event.particles() if p.isFinal()]
-    return np.array([(p.id(), p.col(), p.acol(), p.e(), p.px(), p.py(), p.pz()) for p in incoming + final])
-
-
-def _showered(hard: EventBatch, particles: list[NDArray[np.float64]]) -> EventBatch:
-    offsets = np.cumsum([0, *map(len, particles)])
-    table = np.concatenate([np.empty((0, 7)), *particles])
-    pdg, colour, anticolour = np.ascontiguousarray(table[:, :3].T, np.int32)
-    status = np.full(len(table), Status.FINAL, np.int8)
-    status[offsets[:-1]] = status[offsets[:-1] + 1] = Status.INCOMING
-    momentum = np.ascontiguousarray(table[:, 3:])
-    return hard._replace(
-        offsets=offsets, pdg=pdg, status=status, colour=colour, anticolour=anticolour, momentum=momentum
-    )

@@ -2,27 +2,22 @@
 
 import hashlib
 import warnings
+from dataclasses import asdict
 from enum import StrEnum
-from typing import NamedTuple
 
 from mess.events.batch import Beams
-from mess.events.particles import ELECTRON
+from mess.events.particles import ELECTRON, HIGGS, TOP, W_BOSON, Z_BOSON
 from mess.events.process import Process
 from mess.kernels.errors import InputError, InputWarning
 from mess.merging.settings import MergeSettings, ScaleDefinition, StartScale
+from mess.peers.pythia_process import HardProcess, new_particles, pythia_process, vincia_process
 from mess.qcd.sets import DEFAULT_PDF, find_grid
+from mess.shower.parameters import DEFAULT_PARAMETERS
 
 
 class Peer(StrEnum):
     VINCIA = "vincia"
     PYTHIA = "pythia"  # its default shower, coupling and CKKW-L
-
-
-class HardProcess(NamedTuple):
-    """A peer is told one process a run, so W+ and W- events are merged apart."""
-
-    process: Process
-    decayed: bool = True
 
 
 QUIET = {"Print:quiet": True, "Print:errors": False, "Print:verbosity": 0}
@@ -32,33 +27,40 @@ _PARTON_LEVEL = {
     "PartonLevel:Remnants": False,
     "Check:event": False,
     "PDF:lepton": False,
-    "23:mayDecay": False,
-    "24:mayDecay": False,
+    **{f"{pdg}:mayDecay": False for pdg in (TOP, Z_BOSON, W_BOSON, HIGGS)},
     "LesHouches:setLeptonMass": 0,
     "Check:abortIfVeto": True,  # else a rejected event is passed over in silence
 }
 _PAPER_PDF_SET = 13
 _LARGEST_SEED = 900_000_000
-_VINCIA_K_R = {"EmitF": 0.66, "SplitF": 0.8, "EmitI": 0.66, "SplitI": 0.5, "ConvI": 0.5}
-_BOSONS = {Process.Z: ("Z0", 23), Process.W_PLUS: ("W+", 24), Process.W_MINUS: ("W-", -24)}
 
 
 def check_settings(peer: Peer, settings: MergeSettings, beams: Beams, process: Process) -> None:
     """Refuse what the peer cannot do, rather than do something else."""
     merging = settings.max_jets > 0
+    lone_tops = process.leptonic and bool(process.reaction.tops) and not process.reaction.jets
     refusals = {
-        "lepton beams other than e+ e-": process == Process.EE and abs(beams.pdg[0]) != ELECTRON,
+        "lepton beams other than e+ e-": process.leptonic and abs(beams.pdg[0]) != ELECTRON,
         "the scale definition cuts": merging and settings.scale_definition == ScaleDefinition.CUTS,
         "a renormalisation factor: its merging weight would not follow its shower": (
             peer == Peer.PYTHIA and merging and settings.renormalisation_factor != 1
         ),
+        "tops in lepton collisions: its veto ignores the merging scale (but vincia's in pt)": (
+            merging and lone_tops and (peer == Peer.PYTHIA or settings.scale_definition != ScaleDefinition.PT)
+        ),
         "gluons_only": peer == Peer.PYTHIA and settings.gluons_only,
     }
+    for name, default in asdict(DEFAULT_PARAMETERS).items():
+        changed = name != "b_mass" and getattr(settings, name) != default
+        refusals[f"{name}: it has a shower and parameters of its own"] = peer == Peer.PYTHIA and changed
     for what, refused in refusals.items():
         if refused:
             raise InputError(f"the engine {peer} does not support {what}")
     if peer == Peer.VINCIA and merging and settings.scale_definition == ScaleDefinition.PT:
         message = "Vincia cuts on the evolution pT of only the hardest step of a history: compare with kt"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    elif peer == Peer.VINCIA and merging and len(process.reaction.tops) > 1:
+        message = "beside top pairs, Vincia's kT veto also rejects events that lie below the merging scale"
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
@@ -66,7 +68,16 @@ def peer_settings(peer: Peer, settings: MergeSettings, hard: HardProcess) -> dic
     pdf = _PAPER_PDF_SET if settings.pdf == DEFAULT_PDF else f"LHAGrid1:{find_grid(settings.pdf).resolve()}"
     shower = _vincia(settings) if peer == Peer.VINCIA else _pythia(settings)
     merging = _merging(peer, settings, hard) if settings.max_jets else {}
-    return {**QUIET, **_PARTON_LEVEL, **shower, "PDF:pSet": pdf, **merging}
+    masses = {"5:m0": settings.b_mass} if settings.b_mass else {}
+    return {
+        **QUIET,
+        **_PARTON_LEVEL,
+        **new_particles(hard.final),
+        **masses,
+        **shower,
+        "PDF:pSet": pdf,
+        **merging,
+    }
 
 
 def peer_seed(*keys: object) -> int:
@@ -80,10 +91,19 @@ def _vincia(settings: MergeSettings) -> dict[str, object]:
         "LesHouches:setQuarkMass": 0,
         "Vincia:kineMapFFsplit": 1,
         "Vincia:EWmode": 0,
-        "Vincia:nFlavZeroMass": 5,
+        "Vincia:nFlavZeroMass": 4 if settings.b_mass else 5,
+        "Vincia:pTdampMatch": 0,  # by default it damps hard radiation beside top pairs
+        "Vincia:interleaveResDec": False,
+        "Vincia:alphaSvalue": settings.alpha_s,
+        "Vincia:alphaSorder": settings.alpha_s_order,
+        "Vincia:useCMW": settings.cmw,
+        "Vincia:cutoffScaleFF": settings.cutoff_ff,
+        "Vincia:cutoffScaleIF": settings.cutoff_if,
+        "Vincia:cutoffScaleII": settings.cutoff_ii,
         "Vincia:pTmaxMatch": int(settings.start_scale == StartScale.FACTORISATION),
     }
-    for kind, k_r in _VINCIA_K_R.items():
+    kinds = ("EmitI", "EmitF", "SplitF", "SplitI", "ConvI")
+    for kind, k_r in zip(kinds, (settings.k_r_emission, *settings.k_r), strict=True):
         words[f"Vincia:renormMultFac{kind}"] = k_r * settings.renormalisation_factor
     if settings.gluons_only:
         words["Vincia:nGluonToQuark"] = 0
@@ -102,18 +122,9 @@ def _pythia(settings: MergeSettings) -> dict[str, object]:
     }
 
 
-def _process_string(peer: Peer, hard: HardProcess) -> str:
-    if hard.process == Process.EE:
-        return "{ e+ e- > j j }" if peer == Peer.VINCIA else "e+e->jj"
-    name, pdg = _BOSONS[hard.process]
-    if peer == Peer.VINCIA:
-        return f"{{ p p > {name} }}"
-    return "pp>LEPTONS,NEUTRINOS" if hard.decayed else f"pp>{{{name},{pdg}}}"
-
-
 def _merging(peer: Peer, settings: MergeSettings, hard: HardProcess) -> dict[str, object]:
     words: dict[str, object] = {
-        "Merging:Process": _process_string(peer, hard),
+        **(vincia_process if peer == Peer.VINCIA else pythia_process)(hard),
         "Merging:TMS": settings.merging_scale,
         "Merging:nJetMax": settings.max_jets,
         "Merging:doMerging": peer == Peer.VINCIA,

@@ -11,6 +11,7 @@ from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings
 from mess.peers.pythia_engine import PeerMerger
 from mess.qcd.sets import DEFAULT_PDF, find_grid
+from tests.support.born_events import events_of, header_of
 from tests.support.lhe_files import EE_HEADER, HEADER, annihilation_events, boson_events, hard_events
 
 JETS = [0, 1, 2] * 8
@@ -105,11 +106,60 @@ def test_the_evolution_pt_as_merging_scale(engine):
 
 @pytest.mark.parametrize(
     ("engine", "setting", "name"),
-    [("vincia", {"scale_definition": "cuts"}, "cuts"), ("pythia", {"renormalisation_factor": 2}, "renormal")],
+    [
+        ("vincia", {"scale_definition": "cuts"}, "cuts"),
+        ("pythia", {"renormalisation_factor": 2}, "renormal"),
+        ("pythia", {"cutoff_ff": 2}, "cutoff_ff"),
+    ],
 )
 def test_what_a_peer_cannot_do_is_refused(engine, setting, name):
     with pytest.raises(InputError, match=f"{engine} does not support .*{name}"):
         PeerMerger(engine, MergeSettings(merging_scale=20, max_jets=2, **setting), HEADER, Process.Z)
+
+
+def test_vincia_takes_the_showers_parameters():
+    events = boson_events([1] * 10)
+    fixed = merged(
+        "vincia", events, alpha_s=0.13, alpha_s_order=0, cmw=False, cutoff_ff=9, cutoff_if=9, cutoff_ii=9
+    )
+    default = merged("vincia", events)
+    assert len(fixed.events.pdg) / fixed.events.size < 0.8 * len(default.events.pdg) / default.events.size
+    with pytest.raises(InputError, match="cutoffScaleFF = 50"):
+        merged("vincia", events, cutoff_ff=50)
+
+
+@pytest.mark.parametrize("engine", PEERS)
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ("g:1,2 g:2,1 > h[b:3,0 b~:0,3]", "g:1,2 g:2,3 > h[b:4,0 b~:0,4] g:1,3"),
+        ("u:1,0 u~:0,1 > 9000001 -9000001", "u:1,0 u~:0,2 > 9000001 -9000001 g:1,2"),
+        (
+            "u:1,0 u~:0,2 > t:1,0[b:1,0 w+[e+ ve]] t~:0,2",
+            "u:1,0 u~:0,2 > t:1,0[b:1,0 w+[e+ ve]] t~:0,3 g:3,2",
+        ),
+        ("u:1,0 u~:0,1 > a a", "u:1,0 u~:0,2 > a a g:1,2"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the engine pythia does not shower", "ignore:beside top pairs")
+def test_any_process_keeps_its_particles_and_decays(engine, texts, monkeypatch):
+    monkeypatch.setenv("MESS_ANY_BORN", "1")
+    events = events_of(*texts, each=20)
+    result = merged(
+        engine, events, header_of(events), merging_scale=100, max_jets=1, start_scale="factorisation"
+    )
+    assert (result.factor.reshape(-1, 2) > 0).any(axis=0).all() and Outcome.PEER_ERROR not in result.outcome
+    showers, heavy = result.events, (np.abs(events.pdg) > 5) & (events.pdg != 21) & (events.pdg != 24)
+    for pdg in set(events.pdg[heavy]):
+        assert (showers.pdg == pdg).sum() * events.size == (events.pdg == pdg).sum() * showers.size
+    hard = showers.momentum * (np.sign(showers.status) * (showers.mother == 0))[:, None]
+    assert np.abs(np.add.reduceat(hard, showers.offsets[:-1])).max() < 0.1  # Pythia gives quarks their masses
+
+
+@pytest.mark.parametrize("engine", PEERS)
+def test_tops_in_lepton_collisions_are_refused(engine):
+    with pytest.raises(InputError, match="its veto ignores the merging scale"):
+        PeerMerger(engine, MergeSettings(merging_scale=20, max_jets=1), EE_HEADER, Process("e+ e- > t t~"))
 
 
 def test_vincia_gives_its_known_mean_weight(external):

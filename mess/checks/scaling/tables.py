@@ -18,6 +18,10 @@ _NAMES = {"mess": "MESS", "vincia": "Vincia", "pythia": "Pythia"}
 _PROCESSES = {"ee": "e+e-", "z": "Z", "w": "W", "wm": "W-", "wp": "W+"}
 
 
+def _process_name(record: Measurement) -> str:
+    return _PROCESSES.get(record["process"]) or str(record["process"])
+
+
 def _digits(value: float) -> str:
     return f"{float(f'{value:.3g}'):.12g}"
 
@@ -49,7 +53,7 @@ def time_table(record: Measurement) -> str:
     one_pair = seconds_curve(record, "history_one_pair", "mess")
     rows.append(("history, one quark pair, MESS", _scaled(one_pair, 1e-6)))
     multiplicities = sorted({point["jets"] for point in record["points"]})
-    text = _table(f"{_PROCESSES[record['process']]} + n jets, CPU time (µs)", multiplicities, rows)
+    text = _table(f"{_process_name(record)} + n jets, CPU time (µs)", multiplicities, rows)
     if (power := growth_exponent(one_pair)) is not None:
         text += f"\nFrom three jets on, our history time with one quark pair grows as n^{power:.2f}.\n"
     return text
@@ -64,6 +68,4 @@ def memory_table(records: Sequence[Measurement]) -> str:
         runs = {jets: memory_runs(records, engine, jets) for jets in multiplicities}
         peaks = {jets: max(max(run["heap_bytes"]) for run in runs[jets]) / MIB for jets in runs if runs[jets]}
         rows.append((f"highest heap seen, {_NAMES[engine]}", peaks))
-    return _table(
-        f"{_PROCESSES[records[0]['process']]} + n jets, allocated and freed (MiB)", multiplicities, rows
-    )
+    return _table(f"{_process_name(records[0])} + n jets, allocated and freed (MiB)", multiplicities, rows)

@@ -20,8 +20,7 @@ from mess.events.particles import BOTTOM, GLUON
 from mess.events.process import Process
 from mess.kernels.errors import InputError
 from mess.merging.settings import MergeSettings
-from mess.peers.pythia_engine import hard_processes
-from mess.peers.pythia_settings import HardProcess
+from mess.peers.pythia_process import HardProcess, hard_processes
 from mess.run.inputs import joint_process, open_inputs
 
 EVENTS_READ = 100_000  # from the head of each file
