@@ -31,7 +31,7 @@ W_WINDOW, W_TARGET = (60.0, 100.0), 80.4
 Window: TypeAlias = tuple[float, float]
 
 NONE = -1
-_CHARGED_LEPTONS = (11, 13, 15)
+_CHARGED_LEPTONS, _GLUON = (11, 13, 15), 21
 
 
 class Boson(NamedTuple):
@@ -65,7 +65,8 @@ class _Found(NamedTuple):
 
 @inline_kernel
 def _is_visible(pdg: int) -> bool:
-    return abs(pdg) not in INVISIBLE
+    """Partons, which most particles are, need no search."""
+    return pdg == _GLUON or abs(pdg) < INVISIBLE[0] or abs(pdg) not in INVISIBLE
 
 
 @inline_kernel
@@ -96,7 +97,7 @@ def _dresses(event: _Particles, index: int, lepton: int) -> bool:
     return _is_prompt(event, index, PHOTON) and _dressed_by(event, index) == lepton
 
 
-@kernel
+@inline_kernel
 def _dressed(event: _Particles, lepton: int) -> Vector:
     p = load(event.momentum, lepton)
     for index in range(len(event.pdg)):
@@ -127,7 +128,7 @@ def _mark_visible(event: _Particles) -> None:
         event.rest[index] = event.final[index] and _is_visible(event.pdg[index])
 
 
-@kernel
+@inline_kernel
 def _remove_dressed(event: _Particles, lepton: int) -> None:
     for index in range(len(event.pdg)):
         if index == lepton or _dresses(event, index, lepton):
