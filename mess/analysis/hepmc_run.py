@@ -8,6 +8,7 @@ from pathlib import Path
 from mess.analysis.histograms import Tally
 from mess.analysis.leptons import Lepton, lightest_lepton
 from mess.analysis.objects import EVENT_COUNT, Counter, Objects, set_cross_section, varied_path
+from mess.analysis.observables import BORN_ANALYSIS
 from mess.analysis.runner import Part, load_analyses
 from mess.events.hepmc_reader import HepmcBatch, Origin, read_hepmc
 from mess.events.hepmc_writer import weight_labels
@@ -19,7 +20,7 @@ _ROUNDING = 1e-9  # of the cross section's error
 
 def _check_beams(path: Path, first: HepmcBatch, process: Process) -> None:
     leptonic = all(abs(pdg) in set(Lepton) for pdg in first.beams.pdg)
-    if leptonic != (process is Process.EE):
+    if leptonic != process.leptonic:
         raise InputError(f"{path}: its beams {first.beams.pdg} do not fit the process {process}")
 
 
@@ -65,7 +66,8 @@ def analyse_hepmc(
     nominal_only: bool = False,
 ) -> Objects:
     """Weights are scaled so that the nominal ones of all events add up to the last cross section stated."""
-    batches = read_hepmc(path)
+    process = Process(process)
+    batches = read_hepmc(path, decays=process not in list(Process) or BORN_ANALYSIS in names)
     first = next(batches)
     _check_beams(path, first, process)
     lepton = lepton or lightest_lepton([first.events._replace(pdg=first.events.pdg * first.prompt)])

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mess.analysis.born_system import family
 from mess.analysis.histograms import Axis, Histograms
 from mess.analysis.objects import Histo1D, Objects
 from mess.analysis.projections import Events
@@ -19,6 +20,7 @@ from mess.kernels.paths import study_root
 
 # On each object that `normalise` made: the analysis that makes it again when files are added.
 DERIVED_BY = "DerivedBy"
+ANY_PROCESS = "any"
 
 
 def analysis_files(folders: Sequence[str | Path] = ()) -> dict[str, Path]:
@@ -49,11 +51,16 @@ class Analysis:
                 if not hasattr(self._module, needed):
                     raise ValueError(f"an analysis must define {needed}")
             named = self._module.PROCESSES
-            self._processes = {Process(name) for name in ([named] if isinstance(named, str) else named)}
+            names = {named} if isinstance(named, str) else set(named)
+            self._fits_any, self._processes = ANY_PROCESS in names, set(map(Process, names - {ANY_PROCESS}))
+            self._only_if_named = set(map(Process, getattr(self._module, "ONLY_IF_NAMED", ())))
 
     def fits(self, process: Process) -> bool:
-        charges = {Process.W_MINUS, Process.W_PLUS}
-        return process in self._processes or (process in charges and Process.W in self._processes)
+        own = {Process(process), family(Process(process))}
+        return self._fits_any or not self._processes.isdisjoint(own | {each.either_charge() for each in own})
+
+    def runs_unasked(self, process: Process) -> bool:
+        return self.fits(process) and process not in self._only_if_named
 
     def book(self, sqrt_s: float) -> dict[str, Axis]:
         with self._running():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mess.analysis.born_system import Parts, born_jets, family, find_parts
 from mess.analysis.bosons import W_BOSON, Z_BOSON, Z_WINDOW, Boson, Window, find_bosons
 from mess.analysis.clustering import Algorithm, cluster
 from mess.analysis.leptons import Lepton
@@ -39,9 +40,11 @@ class Events:
 
     def boson(self, z_window: Window = Z_WINDOW) -> Boson:
         """The Z, with a mass in the window, or the W, as the process has it."""
-        if self.process is Process.EE:
-            raise ValueError("e+e- events have no boson to select")
-        return self._boson(Z_BOSON, z_window) if self.process is Process.Z else self._boson(W_BOSON, Z_WINDOW)
+        if (kind := family(self.process)) is Process.Z:
+            return self._boson(Z_BOSON, z_window)
+        if kind.either_charge() is not Process.W:
+            raise ValueError(f"the process {self.process} has no lone boson to select")
+        return self._boson(W_BOSON, Z_WINDOW)
 
     @shared
     def _boson(self, pdg: int, z_window: Window) -> Boson:
@@ -76,6 +79,37 @@ class Events:
         distance[:, 0] = np.nan
         energy = self.sum_by_event(self.batch.momentum[:, 0] * self.final)
         return np.where(distance > 0, np.log10(distance / energy[:, np.newaxis] ** 2), np.nan)
+
+    @shared
+    def parts(self) -> Parts:
+        return find_parts(self.batch, self.prompt, self.process)
+
+    @shared
+    def hard_jets(self, radius: float = 0.4, min_pt: float = 20.0, kept: int = 4) -> Jets:
+        """Anti-kT jets of the hard system, for any process: without singlets, tops and decay products."""
+        particles = self.batch.offsets, self.batch.momentum, self.parts().jets
+        kept = max(kept, born_jets(self.process))
+        found = cluster(*particles, Algorithm.ANTI_KT, radius, jets=kept, min_pt=min_pt)
+        hardest = tuple(Momenta(found.jets[:, index]) for index in range(kept))
+        return Jets(hardest, found.jet_count.astype(np.float64), found.jet_pt_sum)
+
+    @shared
+    def hard_scales(self, radius: float = 0.4) -> Floats:
+        """As `kt_scales`, of the hard system. In lepton collisions it is Durham's kT, with the tops."""
+        parts, particles = self.parts(), (self.batch.offsets, self.batch.momentum)
+        if self.process.leptonic:
+            distance = cluster(*particles, parts.jets | parts.tops, Algorithm.DURHAM, steps=SCALES).distance
+            distance[:, 0] = np.nan
+        else:
+            distance = cluster(*particles, parts.jets, Algorithm.KT, radius, steps=SCALES).largest_distance
+        return np.where(distance > 0, np.log10(distance) / 2, np.nan)
+
+    @shared
+    def born_system(self) -> Momenta:
+        """The singlets and tops, and as many of the hardest jets as the Born process has; NaN with fewer."""
+        heavy = self.batch.momentum * self.parts().heavy[:, np.newaxis]
+        system = Momenta(np.column_stack([self.sum_by_event(column) for column in heavy.T]))
+        return sum(self.hard_jets().hardest[: born_jets(self.process)], system)
 
     @shared
     def shapes(self) -> Shapes:

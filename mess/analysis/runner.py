@@ -135,5 +135,5 @@ def load_analyses(
     for analysis in analyses:
         if names and not analysis.fits(process):
             raise InputError(f"{analysis.file}: this analysis is not for the process {process}")
-    fitting = [analysis for analysis in analyses if analysis.fits(process)]
+    fitting = [analysis for analysis in analyses if names or analysis.runs_unasked(process)]
     return AnalysisSet(fitting, process, sqrt_s, lepton, weight_names)

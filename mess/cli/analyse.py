@@ -33,7 +33,9 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="HepMC text, plain or gzip; a pipe; or -")
-    parser.add_argument("--process", type=Process, required=True, help="ee, z, w, wm, wp")
+    parser.add_argument(
+        "--process", type=Process, required=True, help="ee, z, w, wm, wp, or MadGraph's words"
+    )
     parser.add_argument("--yoda", type=Path, required=True, metavar="OUT")
     parser.add_argument("--nominal-only", action="store_true", help="leave out the further named weights")
     add_analysis_arguments(parser)

@@ -13,12 +13,14 @@ import pyhepmc
 from numpy.typing import NDArray
 
 from mess.events.batch import NO_POPULATION, Beams, EventBatch, Status
+from mess.events.particles import TOP, Z_BOSON
 from mess.events.streams import read_blocks
 from mess.kernels.errors import InputError, event_error
 
 MAX_EVENT_BYTES = 1 << 26
 
 _FINAL, _DECAYED, _BEAM = 1, 2, 4
+_FIRST_GENERATOR_CODE = 81
 _NOMINAL_NAMES = ("", "0", "default", "weight", "nominal")
 _NO_WEIGHT = "IRREG"  # what a name starts with if its number is no weight
 _EVENT_START, _LISTING_END = b"\nE ", b"-END_EVENT_LISTING"
@@ -33,7 +35,7 @@ class Origin(NamedTuple):
 
 
 class HepmcBatch(NamedTuple):
-    events: EventBatch  # final particles only
+    events: EventBatch  # final particles only, unless decays were asked for
     prompt: NDArray[np.bool_]  # one row a particle: not from the decay of a hadron
     beams: Beams
     origin: Origin
@@ -48,6 +50,8 @@ class _Event(NamedTuple):
     pdg: NDArray[np.int32]
     momentum: NDArray[np.float64]
     prompt: NDArray[np.bool_]
+    decayed: int  # how many of the first rows are resonances
+    mother: NDArray[np.int32]
     beams: Beams
     origin: Origin
     population: int
@@ -116,6 +120,25 @@ def _prompt(data: pyhepmc.GenEventData) -> NDArray[np.bool_]:
     return ~_descendants(data, decayed) if decayed.any() else np.ones(len(pdg), np.bool_)
 
 
+def _resonances(data: pyhepmc.GenEventData) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """The rows of the decayed resonances of the hard system, and for each row its own among them, from 1."""
+    particles, start, end = data.particles, np.asarray(data.links1), np.asarray(data.links2)
+    pdg, rows = abs(particles["pid"]), np.arange(len(particles))
+    heavy = (pdg == TOP) | ((pdg >= Z_BOSON) & (pdg < _FIRST_GENERATOR_CODE)) | (pdg >= 1_000_000)
+    # In lepton collisions, a line that holds the whole event is the hard system.
+    whole = particles["e"] > 0.999 * particles["e"][particles["status"] == _BEAM].sum()
+    decays = {}
+    for row in np.flatnonzero(heavy & ~whole & (particles["status"] != _FINAL)):
+        products = end[np.isin(start, end[start == row + 1])] - 1
+        if len(products) and particles["pid"][row] not in particles["pid"][products]:  # its last copy
+            decays[row] = _descendants(data, rows == row)
+    hard = [row for row in decays if not any(descends[row] for descends in decays.values())]
+    mother = np.zeros(len(rows), np.int32)
+    for place, row in enumerate(hard, 1):
+        mother[decays[row]] = place
+    return np.array(hard, np.int64), mother
+
+
 def _beams(particles: NDArray[np.void]) -> Beams:
     beams = particles[particles["status"] == _BEAM]
     if len(beams) != 2 or not (beams["e"] > 0).all():
@@ -141,7 +164,7 @@ def _stated(attribute: str, column: int) -> tuple[float, float] | None:
     return pairs[column if column < len(pairs) else 0] if pairs else None
 
 
-def _event(event: pyhepmc.GenEvent) -> _Event:
+def _event(event: pyhepmc.GenEvent, decays: bool) -> _Event:
     """Raises ValueError."""
     event.set_units(pyhepmc.Units.GEV, event.length_unit)
     data = pyhepmc.GenEventData()
@@ -151,8 +174,10 @@ def _event(event: pyhepmc.GenEvent) -> _Event:
     named = tuple(event.run_info.weight_names) if len(weights) > 1 and event.run_info else ()
     columns, names = _columns(named if len(named) == len(weights) else ())
     stated = _stated(attributes.get("GenCrossSection", ""), columns[0])
-    is_final = data.particles["status"] == _FINAL
-    final = data.particles[is_final]
+    rows = np.flatnonzero(data.particles["status"] == _FINAL)
+    decayed, mother = _resonances(data) if decays else (rows[:0], np.zeros(len(data.particles), np.int32))
+    rows = np.append(decayed, rows)
+    final = data.particles[rows]
     momentum = np.column_stack([final[name] for name in ("e", "px", "py", "pz")])
     if not all(np.isfinite(numbers).all() for numbers in (momentum, weights[columns], stated or 0)):
         raise ValueError("a momentum, a weight or the cross section is not finite")
@@ -163,7 +188,9 @@ def _event(event: pyhepmc.GenEvent) -> _Event:
         names=names,
         pdg=final["pid"],
         momentum=momentum,
-        prompt=_prompt(data)[is_final],
+        prompt=_prompt(data)[rows],
+        decayed=len(decayed),
+        mother=mother[rows],
         beams=_beams(data.particles),
         origin=origin,
         population=int(float(attributes.get("mess_population", NO_POPULATION))),
@@ -171,11 +198,11 @@ def _event(event: pyhepmc.GenEvent) -> _Event:
     )
 
 
-def _events(path: Path) -> Iterator[_Event]:
+def _events(path: Path, decays: bool) -> Iterator[_Event]:
     last: _Event | None = None
     for index, parsed in enumerate(_parsed(path)):
         try:
-            event = _event(parsed)
+            event = _event(parsed, decays)
         except (ValueError, OverflowError) as error:
             raise event_error(path, index, str(error)) from error
         if last and not math.isclose(event.beams.sqrt_s, last.beams.sqrt_s, rel_tol=1e-3):
@@ -204,6 +231,9 @@ def _batch(events: list[_Event], stated: tuple[float, float] | None) -> HepmcBat
         population=np.array([event.population for event in events], np.int32),
         variations=weights[:, 1:] if events[0].names else np.empty((0, 0)),
     )
+    batch = batch._replace(mother=np.concatenate([event.mother for event in events]))
+    for first, event in zip(batch.offsets, events, strict=False):
+        batch.status[first : first + event.decayed] = Status.INTERMEDIATE
     prompt, last = np.concatenate([event.prompt for event in events]), events[-1]
     return HepmcBatch(batch, prompt, last.beams, last.origin, stated, last.names)
 
@@ -213,13 +243,14 @@ def _by_origin(events: list[_Event]) -> Iterator[HepmcBatch]:
         yield _batch([event for event in events if event.origin == origin], events[-1].stated)
 
 
-def read_hepmc(path: str | Path, size: int = 1024) -> Iterator[HepmcBatch]:
+def read_hepmc(path: str | Path, size: int = 1024, decays: bool = False) -> Iterator[HepmcBatch]:
     """HepMC3 or HepMC2 text, plain or gzip, from a file or a pipe.
 
     A batch has one origin, and may outgrow `size` so that correlated events stay together.
+    With `decays`, an event opens with its decayed resonances, each the mother of all that descends from it.
     """
     waiting: list[_Event] = []
-    for event in _events(Path(path)):
+    for event in _events(Path(path), decays):
         if len(waiting) >= size and event.label != waiting[-1].label:
             yield from _by_origin(waiting)
             waiting = []

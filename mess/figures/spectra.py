@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mess.analysis.born_system import born_jets
 from mess.analysis.objects import Histo1D, Objects
 from mess.analysis.observables import Observable, observable
 from mess.analysis.yoda_steps import Steps
@@ -21,8 +22,8 @@ _SCALE_COLOURS = (0, 2, 1, 4, 3, 5, 6, 7, 8, 9)
 _DEFINITIONS = {"kt": "kT", "pt": "the evolution pT", "cuts": "cuts"}
 
 
-def _jets(count: int) -> str:
-    return f"{count} jet{'' if count == 1 else 's'}"
+def _jets(count: int, kind: str) -> str:
+    return f"{count} {kind}jet{'' if count == 1 else 's'}"
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,9 @@ class Spectra:
 
     def _part_curve(self, part: Prediction) -> Curve:
         extra = int(next(iter(part.summary["by_jets"]), 0))
-        label = f"{extra + 2} partons" if self.process is Process.EE else _jets(extra)
+        label = _jets(extra, "extra " * bool(born_jets(self.process)))
+        if self.process.leptonic:
+            label = f"{extra + self.process.born.partons} partons"
         return self._curve(part, label, color=f"C{extra}", linewidth=1.1)
 
     @cached_property
@@ -142,8 +145,12 @@ class Spectra:
             ),
             f"Up to N extra jets merged in {_DEFINITIONS[settings['scale_definition']]}.",
         ]
-        if self.process is not Process.EE:
-            start = "factorisation scale" if settings["start_scale"] == "factorisation" else "kinematic limit"
+        if settings.get("b_mass"):
+            sentences.append(f"The b quark's mass is {settings['b_mass']:g} GeV.")
+        if not self.process.leptonic:
+            capped = born_jets(self.process) or "a" in self.process.reaction.singlets
+            at_mu_f = capped or settings["start_scale"] == "factorisation"
+            start = "factorisation scale" if at_mu_f else "kinematic limit"
             sentences.append(f"Shower from the {start}, {settings['pdf']}.")
         for peer in self.peers:
             sentences.append(
@@ -158,7 +165,7 @@ class Spectra:
 
     def _mark_merging_scale(self, panel: Panel) -> None:
         scale = _merging_scale(self.central)
-        if self.process is Process.EE:
+        if not self.observable.in_gev:
             scale = (scale / self.central.summary["sqrt_s"]) ** 2
         panel.ratio.axvline(math.log10(scale), color="0.5", linestyle=":", linewidth=1, zorder=0)
 

@@ -3,6 +3,7 @@
 import argparse
 import textwrap
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.style
@@ -10,17 +11,45 @@ import mplhep
 from matplotlib.figure import Figure
 
 from mess.events.output import atomic_path
+from mess.events.process import Process
 from mess.kernels.errors import InputError
 
 ENGINE_NAMES = {"mess": "MESS", "vincia": "Vincia", "pythia": "Pythia CKKW-L"}
 ENGINE_COLOURS = {"mess": "C2", "vincia": "C0", "pythia": "C1"}
-PROCESS_NAMES = {
-    "ee": r"$e^+e^- \to$ jets",
-    "z": r"$pp \to Z$ + jets",
-    "w": r"$pp \to W^\pm$ + jets",
-    "wm": r"$pp \to W^-$ + jets",
-    "wp": r"$pp \to W^+$ + jets",
-}
+
+_SYMBOLS = {"a": r"\gamma", "w": r"W^\pm", "top": r"t/\bar t", "singlets": "X"}
+_STEMS = {"w": "W", "z": "Z", "h": "H", "mu": r"\mu", "ta": r"\tau", "l": r"\ell"}
+_STEMS |= {"ve": r"\nu_e", "vm": r"\nu_\mu", "vt": r"\nu_\tau", "vl": r"\nu"}
+
+
+def _symbol(word: str) -> str:
+    stem = word.rstrip("+-~")
+    name = stem if len(stem) == 1 else r"\mathrm{" + stem.replace("_", r"\_") + "}"
+    name = rf"X_{{{stem}}}" if stem.lstrip("-").isdecimal() else _STEMS.get(stem, name)
+    charge = word[len(stem) :].rstrip("~")
+    name = rf"\bar{{{name}}}" if word.endswith("~") else name
+    return _SYMBOLS.get(word, name + (f"^{{{charge}}}" if charge else ""))
+
+
+class _ProcessNames(dict[str, str]):
+    def __missing__(self, process: str) -> str:
+        reaction = Process(process).reaction
+        beams, final = str(replace(reaction, electroweak=False)).split(" > ")
+        words = (
+            r"\,".join(word if word == "+" else _symbol(word) for word in side.split())
+            for side in (beams, final)
+        )
+        jets = " + jets" * bool(reaction.born.partons)
+        return "$" + r" \to ".join(words) + "$" + " (EW)" * reaction.electroweak + jets
+
+
+PROCESS_NAMES = _ProcessNames(
+    ee=r"$e^+e^- \to$ jets",
+    z=r"$pp \to Z$ + jets",
+    w=r"$pp \to W^\pm$ + jets",
+    wm=r"$pp \to W^-$ + jets",
+    wp=r"$pp \to W^+$ + jets",
+)
 
 _NOTE_POINTS = 8
 _NOTE_LETTERS_PER_INCH = 20.5
