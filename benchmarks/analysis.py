@@ -19,7 +19,7 @@ from mess.events.process import Process
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings
 from mess.run.inputs import InputFile
-from mess.run.pipeline import SHOWERS_PER_BATCH
+from mess.run.tasks import SHOWERS_PER_BATCH
 
 REPEATS = 7
 RADIUS = 0.6

@@ -1,11 +1,9 @@
 """Make tree-level samples: exact up to two extra jets, at leading colour up to nine."""
 
 import argparse
-from dataclasses import fields
-from pathlib import Path
 
 from mess.generate.settings import CUT_DEFINITIONS, PROCESSES, GenerateSettings
-from mess.kernels.errors import InputError
+from mess.run.generation import generate_files
 
 
 def _multiplicities(text: str) -> range:
@@ -48,27 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--factorisation-scale", type=float, metavar="GEV", help="the fixed scale in pp (the Z mass)")
 
 
-def _path(template: str, jets: int) -> Path:
-    return Path(template.replace("{jets}", str(jets)))
-
-
 def run(options: argparse.Namespace) -> None:
-    given = {entry.name: getattr(options, entry.name) for entry in fields(GenerateSettings)}
-    given["mass_window"] = options.mass_window and tuple(options.mass_window)
-    given = {name: value for name, value in given.items() if value is not None}
-    settings = [GenerateSettings(**given | {"jets": jets}) for jets in options.jets]
-    events = options.events * len(settings) if len(options.events) == 1 else options.events
-    if len(events) != len(settings):
-        raise InputError(f"--events needs one number, or one for each of the {len(settings)} multiplicities")
-
-    from mess.generate.run import Order, generate  # Bad settings are refused without waiting for Numba.
-
-    orders = [
-        Order(one, count, _path(options.out, one.jets), options.summary and _path(options.summary, one.jets))
-        for one, count in zip(settings, events, strict=True)
-    ]
-    for order, summary in zip(orders, generate(orders), strict=True):
+    given = {
+        name: value
+        for name, value in vars(options).items()
+        if value is not None and name not in ("command", "run")
+    }
+    if options.mass_window:
+        given["mass_window"] = tuple(options.mass_window)
+    for path, summary in generate_files(**given).items():
         print(
-            f"{order.out}: {summary['events']} events ({summary['effective_events']:.0f} effective), "
+            f"{path}: {summary['events']} events ({summary['effective_events']:.0f} effective), "
             f"{summary['cross_section_pb']:.6g} +- {summary['cross_section_error_pb']:.2g} pb"
         )

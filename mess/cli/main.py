@@ -10,12 +10,19 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from mess import __version__
 from mess.kernels.errors import InputError
 
 BAD_INPUT = 2
+GROUPS = {
+    "merging": ("merge", "rivet", "history"),
+    "samples": ("generate", "fetch", "index"),
+    "results": ("analyse", "sum", "plot", "table"),
+    "the study": ("study", "compile", "provenance"),
+    "checks and measurements": ("agreement", "timing", "massif", "scaling"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,24 +30,46 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_INPUT, f"{self.prog}: error: {message}\n")
 
 
+def _descriptions() -> dict[str, str]:
+    """By command, from the docstrings of their files."""
+    sources = (source for source in sorted(Path(__file__).parent.glob("[!_]*.py")) if source.stem != "main")
+    return {
+        source.stem: ast.get_docstring(ast.parse(source.read_text(encoding="utf-8"))) or ""
+        for source in sources
+    }
+
+
+def _overview(descriptions: dict[str, str]) -> str:
+    others = tuple(name for name in descriptions if not any(name in names for names in GROUPS.values()))
+    lines = []
+    for title, names in (GROUPS | ({"other commands": others} if others else {})).items():
+        lines += ["", f"{title}:", *(f"  {name:<12}{descriptions[name].splitlines()[0]}" for name in names)]
+    return "\n".join(lines)
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen command is imported, which keeps start-up short."""
-    parser = _Parser(prog="mess", description="Multi-jet merging with a sector antenna shower.")
+    descriptions = _descriptions()
+    parser = _Parser(
+        prog="mess",
+        usage="mess [--version] COMMAND [--help] ...",
+        description=f"Multi-jet merging with a sector antenna shower.\n{_overview(descriptions)}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("--version", action="version", version=f"mess {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for source in sorted(Path(__file__).parent.glob("[!_]*.py")):
-        if source.stem == "main":
-            continue
-        summary = ast.get_docstring(ast.parse(source.read_text(encoding="utf-8"))) or ""
-        command = commands.add_parser(source.stem, help=summary.partition("\n")[0], description=summary)
-        if source.stem == chosen:
+    commands = parser.add_subparsers(
+        dest="command", required=True, metavar="COMMAND", prog="mess", help=argparse.SUPPRESS
+    )
+    for name, description in descriptions.items():
+        command = commands.add_parser(name, description=description)
+        if name == chosen:
             module = importlib.import_module(f"mess.cli.{chosen}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"mess: warning: {message}", file=sys.stderr)
 
 

@@ -56,7 +56,7 @@ class EventBatch(NamedTuple):
         columns = {
             name: array[: rows if name in PARTICLE_FIELDS else size] for name, array in self._asdict().items()
         }
-        return EventBatch(**(columns | {"offsets": self.offsets[: size + 1]}))
+        return EventBatch(**columns)._replace(offsets=self.offsets[: size + 1])
 
     def select(self, chosen: NDArray[np.bool_]) -> "EventBatch":
         """The events for which `chosen` is true."""

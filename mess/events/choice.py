@@ -88,12 +88,15 @@ def _default_b_mass(process: Process, files: Sequence[Census]) -> float:
 
 
 def choose_born(
-    samples: Sequence[Sample], declared: Process | str | None = None, b_mass: float | None = None
+    samples: Sequence[Sample],
+    declared: Process | str | None = None,
+    b_mass: float | None = None,
+    probed: int = EVENTS_PROBED,
 ) -> BornChoice:
     """What is not given follows from the events, and from the process that a MadGraph header names."""
     files = []
     for sample in samples:
-        batch = next(iter(sample.batches(EVENTS_PROBED, EVENTS_PROBED)), None)
+        batch = next(iter(sample.batches(probed, probed)), None)
         if batch is None:
             raise InputError(f"{sample.path}: holds no events")
         files.append(take_census(batch, sample.header, sample.path))

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from mess.events.batch import EventBatch
 from mess.events.header import Header
@@ -15,6 +15,12 @@ from mess.events.output import atomic_path
 from mess.events.sample import Sample
 from mess.events.streams import output_stream, read_blocks
 from mess.kernels.errors import InputError
+from mess.kernels.lazy import lazy_module
+
+if TYPE_CHECKING:
+    from mess.events import hdf5, hdf5_writer
+else:
+    hdf5, hdf5_writer = lazy_module("mess.events.hdf5"), lazy_module("mess.events.hdf5_writer")
 
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 
@@ -28,7 +34,7 @@ class EventWriter(Protocol):
 
 
 def open_sample(path: str | Path) -> Sample:
-    """An LHE file, plain or gzip, or an LHEH5 file. The content tells which."""
+    """An LHE file, plain or compressed, or an LHEH5 file. The content tells which."""
     path = Path(path)
     if not path.is_file():
         cause = "is a folder or a pipe, but an event file is needed" if path.exists() else "no such file"
@@ -37,10 +43,10 @@ def open_sample(path: str | Path) -> Sample:
         return LheSample(path)
     with path.open("rb") as stream:
         if stream.read(len(_HDF5_MARK)) != _HDF5_MARK:
-            raise InputError(f"{path}: an HDF5 file cannot be read inside gzip: unpack it with gunzip")
-    from mess.events.hdf5 import Hdf5Sample  # h5py is slow to import
-
-    return Hdf5Sample(path)
+            raise InputError(
+                f"{path}: an HDF5 file cannot be read while compressed: unpack it, as with gunzip"
+            )
+    return hdf5.Hdf5Sample(path)
 
 
 def sample_format(path: str | Path) -> Literal["lhe", "hdf5"]:
@@ -59,10 +65,8 @@ def write_sample(path: str | Path, header: Header, batches: Iterable[EventBatch]
         with output_stream(path) as stream:
             write_lhe(stream, header, batches)
     else:
-        from mess.events.hdf5_writer import write_hdf5
-
         with atomic_path(path) as scratch:
-            write_hdf5(scratch, header, batches)
+            hdf5_writer.write_hdf5(scratch, header, batches)
 
 
 @contextmanager

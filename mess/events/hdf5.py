@@ -1,7 +1,7 @@
 """Reading LHEH5 files: the tables of version 2, and the groups of versions 0.1, 0.2 and 1."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.events.batch import NO_POPULATION, Beams, EventBatch
-from mess.events.header import Header
-from mess.events.sample import MAX_PARTICLES, Sample, check_header, with_description
+from mess.events.description import check_header, with_description
+from mess.events.header import Header, Subprocess
+from mess.events.lhe_parser import MAX_PARTICLES
+from mess.events.sample import Rows, Sample
 from mess.events.tables import INIT_COLUMNS, PARTICLE_COLUMNS
 from mess.kernels.errors import InputError, event_error
 
@@ -45,6 +47,7 @@ class _Rows:
         if name not in file:
             raise KeyError(f"it lacks the dataset {name}")
         self._name, self._table, self._rows = name, file[name], slice(first, end)
+        self._weight_names: list[str] = []
         if isinstance(self._table, h5py.Dataset):
             labels = self._table.attrs.get("properties", self._table.attrs.get(name, COLUMNS.get(name, ())))
             labels = [label.decode() if isinstance(label, bytes) else str(label) for label in labels]
@@ -52,7 +55,8 @@ class _Rows:
             self._table, self._rows = dict(zip(labels, block.T, strict=False)), slice(None)
             if name == "events" and len(labels) >= len(EVENT_COLUMNS):
                 # The nominal weight is the first, whatever its generator calls it.
-                self._table["weight"] = block[:, EVENT_COLUMNS.index("NOMINAL")]
+                self._table["weight"] = block[:, EVENT_COLUMNS.index("NOMINAL") :]
+                self._weight_names = labels[len(EVENT_COLUMNS) :]
 
     def __contains__(self, column: str) -> bool:
         return column in self._table
@@ -64,11 +68,26 @@ class _Rows:
         values = np.atleast_1d(dataset[self._rows] if dataset.ndim else dataset[()])
         return np.asarray(values[:, 0] if values.ndim == 2 else values, np.float64)
 
-    def integers(self, column: str, dtype: type = np.int64) -> NDArray:
+    def named_weights(self) -> dict[str, NDArray[np.float64]]:
+        """The columns after the nominal weight."""
+        if "weight" not in self or self._table["weight"].ndim != 2:
+            return {}
+        columns = np.asarray(self._table["weight"][self._rows], np.float64).T[1:]
+        names = self._weight_names or [f"weight_{place + 1}" for place in range(len(columns))]
+        return dict(zip(names, columns, strict=False))
+
+    def codes(self, column: str) -> NDArray[np.int32]:
+        """Of particles. Padding may be NaN."""
+        return self.integers(column, np.int32, nan=0.0)
+
+    def integers(self, column: str, dtype: type = np.int64, nan: float = math.nan) -> NDArray:
         values = self.reals(column)
         with np.errstate(invalid="ignore"):
             integers: NDArray = values.astype(dtype)
         if not np.array_equal(integers, values):
+            integers[np.isnan(values)] = 0
+            if np.array_equal(integers, np.where(np.isnan(values), nan, values)):
+                return integers
             raise ValueError(f"{self._name}/{column} holds a value that is not a valid integer")
         return integers
 
@@ -105,26 +124,36 @@ class Hdf5Sample(Sample):
         init, processes = _Rows(file, "init", 0, 1), _Rows(file, "procInfo", 0, _MOST_PROCESSES)
         orders = processes if "npNLO" in processes else _Rows(file, self._events, 0, 1)
         pdf = int(init.integers("PDFsetA")[0]) if "PDFsetA" in init else 0
+        values, errors = np.nan_to_num(processes.reals("xSection")), np.nan_to_num(processes.reals("error"))
+        numbers = processes.integers("procId").tolist() if "procId" in processes else []
         header = Header(
             beams=Beams(
                 (int(init.integers("beamA")[0]), int(init.integers("beamB")[0])),
                 (float(init.reals("energyA")[0]), float(init.reals("energyB")[0])),
             ),
-            cross_section=float(processes.reals("xSection").sum()),
-            cross_section_error=math.hypot(*processes.reals("error")),
+            cross_section=float(values.sum()),
+            cross_section_error=math.hypot(*errors),
             weight_strategy=int(init.integers("weightingStrategy")[0]),
             pdf=str(pdf) if pdf > 0 else None,
             next_to_leading_order="ctevents" in file or _is_next_to_leading(orders),
+            subprocesses=tuple(map(Subprocess, numbers, values.tolist(), errors.tolist())),
+            weight_names=tuple(_Rows(file, self._events, 0, 1).named_weights()),
         )
         return with_description(header, file.attrs["mess"], self.path) if "mess" in file.attrs else header
 
-    def batches(self, size: int = 4096, limit: int | None = None) -> Iterator[EventBatch]:
+    def rows(self, size: int, limit: int | None = None, weights: Sequence[str] = ()) -> Iterator[Rows]:
         end = self.size if limit is None else min(limit, self.size)
         with self._open() as file:
-            blocks = (self._read(file, first, min(first + size, end)) for first in range(0, end, size))
-            yield from _without_empty_rows(blocks, self.path)
+            for first in range(0, end, size):
+                events = self._read(file, first, min(first + size, end), weights)
+                yield Rows(events, events.number)
 
-    def _read(self, file: h5py.File, first: int, end: int) -> EventBatch:
+    def rows_at(self, numbers: range, span: range, weights: Sequence[str] = ()) -> Rows:
+        with self._open() as file:
+            events = self._read(file, numbers.start, numbers.stop, weights)
+        return Rows(events, events.number)
+
+    def _read(self, file: h5py.File, first: int, end: int, weights: Sequence[str]) -> EventBatch:
         events = _Rows(file, self._events, first, end)
         if "start" in events or "index" not in file:
             starts, counts = events.integers("start"), events.integers("nparticles")
@@ -144,15 +173,22 @@ class Hdf5Sample(Sample):
         populations = (
             file["population"][first:end] if "population" in file else np.full(end - first, NO_POPULATION)
         )
+        # Converters mark unknown trials with NaN or -1.
+        trials = events.reals("trials") if "trials" in events else np.ones(end - first)
+        numbers = events.reals("pid") if "pid" in events else np.zeros(end - first)
         columns: dict[str, NDArray] = {
             "weight": events.reals("weight").copy(),
-            "trials": events.reals("trials").copy(),
+            "trials": np.where(trials >= 0, trials, 1.0),
+            "subprocess": np.nan_to_num(numbers).astype(np.int32),
             "scale": scale.copy(),
             "alpha_s": events.reals("aqcd").copy(),
             "population": populations.astype(np.int32),
         }
         if any(column.shape != (end - first,) for column in (starts, counts, *columns.values())):
             raise ValueError("the datasets of its events differ in length")
+        if weights:
+            named = events.named_weights()
+            columns["variations"] = np.column_stack([named[name] for name in weights])
         offsets = np.concatenate(([0], np.cumsum(counts)))
         particles = self._read_particles(file, starts, counts, offsets)
         return EventBatch(offsets=offsets, number=np.arange(first, end), **particles, **columns)
@@ -169,12 +205,12 @@ class Hdf5Sample(Sample):
         if end - first > MAX_PARTICLES * len(starts):
             raise ValueError("the particles of neighbouring events lie too far apart")
         table = _Rows(file, self._particles, int(first), int(end))
-        columns = {
-            "pdg": table.integers("id", np.int32),
-            "status": table.integers("status", np.int8),
-            "colour": table.integers("color1", np.int32),
-            "anticolour": table.integers("color2", np.int32),
-            "mother": table.integers("mother1", np.int32),
+        columns: dict[str, NDArray] = {
+            "pdg": table.codes("id"),
+            "status": table.codes("status").clip(-100, 100).astype(np.int8),
+            "colour": table.codes("color1"),
+            "anticolour": table.codes("color2"),
+            "mother": table.codes("mother1"),
             "momentum": np.stack([table.reals(name) for name in ("e", "px", "py", "pz")], axis=1),
         }
         if any(len(column) != end - first for column in columns.values()):
@@ -196,22 +232,3 @@ def _is_next_to_leading(orders: _Rows) -> bool:
     if "npNLO" not in orders or "npLO" not in orders:
         return False
     return bool(np.any(orders.reals("npNLO") > np.where(orders.reals("npLO") < 0, -1, 0)))
-
-
-def _without_empty_rows(batches: Iterator[EventBatch], path: Path) -> Iterator[EventBatch]:
-    """A row with no particles and no weight only records trials, which pass to a neighbouring event."""
-    held, spare_trials = None, 0.0
-    for batch in batches:
-        empty = (np.diff(batch.offsets) == 0) & (batch.weight == 0)
-        spare_trials += batch.trials[empty].sum()
-        if empty.all():
-            continue
-        if held is not None:
-            yield held
-        held = batch.select(~empty)
-        held.trials[0] += spare_trials
-        spare_trials = 0.0
-    if held is None:
-        raise InputError(f"{path}: the file has no events")
-    held.trials[-1] += spare_trials
-    yield held

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mess.events.batch import EventBatch, Status
+from mess.events.description import encode_description
 from mess.events.hdf5 import COLUMNS, EVENT_COLUMNS
 from mess.events.header import Header
-from mess.events.particles import BOTTOM, GLUON
-from mess.events.sample import encode_description
 from mess.events.tables import init_row, particle_table
 from mess.qcd.electroweak import ALPHA
 
@@ -30,20 +29,21 @@ def write_hdf5(path: Path, header: Header, batches: Iterable[EventBatch]) -> Non
                 name, (0, width), np.float64, maxshape=(None, width), chunks=(_CHUNK_ROWS, width)
             )
         file.create_dataset("population", (0,), np.int32, maxshape=(None,), chunks=(_CHUNK_ROWS,))
-        partons = 0
+        legs = 0
         for batch in batches:
             _append_events(file, batch)
-            partons = max(partons, _most_final_partons(batch))
+            legs = max(legs, _most_legs(batch))
         file["procInfo"] = np.array(
-            [[1, partons, -1, header.cross_section, header.cross_section_error, 1]], float
+            [[1, legs, -1, header.cross_section, header.cross_section_error, 1]], float
         )
         for name, columns in COLUMNS.items():
             file[name].attrs["properties"] = columns
 
 
-def _most_final_partons(batch: EventBatch) -> int:
-    final = (batch.status == Status.FINAL) & ((np.abs(batch.pdg) <= BOTTOM) | (batch.pdg == GLUON))
-    return int(np.diff(np.concatenate(([0], np.cumsum(final)))[batch.offsets]).max(initial=0))
+def _most_legs(batch: EventBatch) -> int:
+    """npLO counts the incoming and final particles, as in the files that Sherpa writes."""
+    external = np.abs(batch.status) == Status.FINAL
+    return int(np.diff(np.concatenate(([0], np.cumsum(external)))[batch.offsets]).max(initial=0))
 
 
 def _append_events(file: h5py.File, batch: EventBatch) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from mess import __version__
 from mess.events.batch import NO_POPULATION, EventBatch
+from mess.events.description import encode_description
 from mess.events.header import Header
-from mess.events.sample import encode_description
 from mess.events.tables import PARTICLE_COLUMNS, ParticleTable, init_row, particle_table
 from mess.events.text import (
     NEWLINE,

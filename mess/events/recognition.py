@@ -196,7 +196,7 @@ def _refuse(files: Sequence[Census]) -> NoReturn:
     raise _refusal(file, kind, process)
 
 
-def _refusal(file: Census, kind: Kind, wanted: Process | None) -> InputError:
+def _refusal(file: Census, kind: Kind, wanted: Process | None, by_others: bool = False) -> InputError:
     own = _own_process(kind)
     if kind.flaw or not own or not wanted:
         return file.error(kind, f": {kind.flaw or 'it holds no Born process'}")
@@ -209,14 +209,14 @@ def _refusal(file: Census, kind: Kind, wanted: Process | None) -> InputError:
             )
     if not reading_as(own, kind) and own.either_charge() is wanted.either_charge():
         return file.error(kind, f" cannot come from the process {wanted} by QCD branchings")
-    return file.error(kind, f" is the process {own}, not {wanted}")
+    return file.error(kind, f"{': its process is' if by_others else ' is the process'} {own}, not {wanted}")
 
 
 def check_kinds(process: Process, files: Sequence[Census]) -> None:
     for file in files:
         for kind in file.kinds:
             if not reading_as(process, kind):
-                raise _refusal(file, kind, process)
+                raise _refusal(file, kind, process, by_others=file is not files[0])
 
 
 def recognise(files: Sequence[Census], declared: Process | None = None) -> Process:

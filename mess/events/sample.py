@@ -1,26 +1,46 @@
-"""What event files of all formats have in common: batches of events, and their normalisation."""
+"""What event files of all formats have in common: rows of events, some of which record only trials."""
 
-import dataclasses
-import json
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mess.events.batch import EventBatch
-from mess.events.header import GenerationCut, Header
+from mess.events.batch import PARTICLE_FIELDS, EventBatch
+from mess.events.header import Header
+from mess.events.normalisation import Basis, choose_basis
+from mess.events.weight_sums import WeightSums, sum_weights
 from mess.kernels.errors import InputError
 
-FORMAT_VERSION = 1
-
-# The most particle lines in an event, intermediate ones included.
-MAX_PARTICLES = 1000
+BATCH_SIZE = 4096
 
 
-_EVENTS_PROBED = 256
+class Rows(NamedTuple):
+    """Events exactly as a file has them."""
+
+    events: EventBatch
+    starts: NDArray[np.int64]  # where each begins in the file: its byte, or its row
+
+    def real_events(self) -> EventBatch:
+        """Without padding, of id 0, and without failed points, which have no weight and no sound momenta."""
+        events = self.events
+        if not events.pdg.all():
+            real = events.pdg != 0
+            columns = {name: getattr(events, name)[real] for name in PARTICLE_FIELDS}
+            events = events._replace(offsets=_counts_before(real)[events.offsets], **columns)
+        if events.weight.all():
+            return events
+        sound = np.isfinite(events.momentum).all(axis=1) & (events.momentum[:, 0] > 0)
+        counts, sound_counts = np.diff(events.offsets), np.diff(_counts_before(sound)[events.offsets])
+        failed = (counts == 0) | (sound_counts < counts) | ~np.isfinite(events.scale + events.alpha_s)
+        return events.select((events.weight != 0) | ~failed)
+
+
+def _counts_before(chosen: NDArray[np.bool_]) -> NDArray[np.int64]:
+    return np.concatenate(([0], np.cumsum(chosen)))
 
 
 class Sample(ABC):
@@ -33,23 +53,48 @@ class Sample(ABC):
     weights_in_pb: bool = True
 
     @abstractmethod
-    def batches(self, size: int = 4096, limit: int | None = None) -> Iterator[EventBatch]:
-        """The first `limit` events as the file has them, `size` at a time."""
+    def rows(self, size: int, limit: int | None = None, weights: Sequence[str] = ()) -> Iterator[Rows]:
+        """The first `limit` rows, `size` at a time, with the named weights as their `variations`."""
+
+    @abstractmethod
+    def rows_at(self, numbers: range, span: range, weights: Sequence[str] = ()) -> Rows:
+        """The rows with these numbers. An earlier reading's `starts` give the span in which they lie."""
+
+    def batches(self, size: int = BATCH_SIZE, limit: int | None = None) -> Iterator[EventBatch]:
+        """The events among the first `limit` rows. A failed point's trials pass to a neighbour."""
+        held, spare_trials = None, 0.0
+        for rows in self.rows(size, limit):
+            events = rows.real_events()
+            if events.size < rows.events.size:
+                spare_trials += rows.events.trials.sum() - events.trials.sum()
+            if events.size:
+                if held is not None:
+                    yield held
+                held = events
+                held.trials[0] += spare_trials
+                spare_trials = 0.0
+        if held is None:
+            raise InputError(f"{self.path}: the file has no events")
+        held.trials[-1] += spare_trials
+        yield held
+
+    def weight_sums(self, limit: int | None = None) -> dict[int, WeightSums]:
+        """By subprocess."""
+        sums: dict[int, WeightSums] = {}
+        for rows in self.rows(BATCH_SIZE, limit):
+            sum_weights(rows.events, sums)
+        return sums
 
     @cached_property
     def header_error_applies(self) -> bool:
         """Whether the cross section is the header's. If not, it is sum(weight) / sum(trials)."""
-        stated = self.header.cross_section, self.header.cross_section_error
-        if stated == (1, 1) or not 0 < stated[0] < math.inf:  # Sherpa writes ones as placeholders
-            return False
-        if not self.weights_in_pb or self.header.notes.get("normalisation") == "header":
-            return True
-        if abs(self.header.weight_strategy) in (1, 4):
-            return False
-        return all(np.all(batch.trials == 1) for batch in self.batches(_EVENTS_PROBED, _EVENTS_PROBED))
+        first = self.weight_sums(BATCH_SIZE)
+        return (
+            choose_basis(self.header, first, self.weight_sums, self.path, strict=False).basis is Basis.HEADER
+        )
 
     def unit_weight(self, events: int, sum_weights: float, sum_trials: float) -> float:
-        """Picobarn per unit of event weight, from the sums over all the events that were read."""
+        """Picobarn per unit of event weight, for a file of one process, from the sums over its events."""
         if self.header_error_applies:
             if not sum_weights > 0:
                 raise InputError(f"{self.path}: the weights of {events} events sum to {sum_weights:g}")
@@ -57,48 +102,3 @@ class Sample(ABC):
         if not sum_trials > 0:
             raise InputError(f"{self.path}: the trials of {events} events sum to {sum_trials:g}")
         return 1 / sum_trials
-
-
-def encode_description(header: Header) -> str:
-    """What Les Houches formats have no place for, as JSON that is also safe inside XML."""
-    content = {
-        "format_version": FORMAT_VERSION,
-        "pdf": header.pdf,
-        "cut": header.cut._asdict() if header.cut else None,
-        "populations": int(header.populations),
-        "next_to_leading_order": header.next_to_leading_order,
-        "notes": header.notes,
-    }
-    text = json.dumps(content, indent=1)
-    return text.replace("<", r"\u003c").replace(">", r"\u003e").replace("&", r"\u0026")
-
-
-def with_description(header: Header, text: str, path: Path) -> Header:
-    """The header, completed from the text of `encode_description`."""
-    try:
-        content = json.loads(text)
-        if (version := content["format_version"]) > FORMAT_VERSION:
-            raise InputError(f"{path}: has format version {version}; this MESS reads up to {FORMAT_VERSION}")
-        if cut := content["cut"]:
-            radius = None if cut["radius"] is None else float(cut["radius"])
-            cut = GenerationCut(str(cut["definition"]), float(cut["value"]), radius)
-        return dataclasses.replace(
-            header,
-            pdf=None if content["pdf"] is None else str(content["pdf"]),
-            cut=cut or None,
-            populations=int(content["populations"]),
-            next_to_leading_order=bool(content["next_to_leading_order"]),
-            notes={str(name): str(note) for name, note in content["notes"].items()},
-        )
-    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
-        raise InputError(f"{path}: its MESS description is damaged: {error!r}") from error
-
-
-def check_header(header: Header, path: Path) -> Header:
-    if not all(0 < energy < math.inf for energy in header.beams.energy):
-        raise InputError(f"{path}: the beam energies {header.beams.energy} are not positive")
-    if abs(header.weight_strategy) not in (1, 2, 3, 4):
-        raise InputError(f"{path}: unknown weight strategy (IDWTUP) {header.weight_strategy}")
-    if not math.isfinite(header.cross_section + header.cross_section_error):
-        raise InputError(f"{path}: the cross section or its error is not finite")
-    return header

@@ -14,7 +14,7 @@ from mess.kernels.jit import inline_kernel, kernel
 
 Text: TypeAlias = NDArray[np.uint8]
 
-TAB, NEWLINE, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, LETTER_D, LETTER_E = b"\t\n\r +-.0de"
+TAB, NEWLINE, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, LETTER_D, LETTER_E, LESS = b"\t\n\r +-.0de<"
 _LOWER_CASE = 32
 _EXACT_DIGITS = 18  # these fit a 64-bit integer
 _LARGEST_POWER = 308
@@ -99,11 +99,14 @@ def _times_power_of_ten(value: float, power: int) -> float:
 
 @inline_kernel
 def _read_exponent(text: Text, at: int) -> tuple[int, int]:
-    """Fortran may write D for E, and leaves the letter out before three digits: 0.1-100."""
+    """Fortran may write D for E, and leaves the letter out before three digits: 0.1-100.
+
+    In 0.1-100.5 two numbers run together.
+    """
     letter = LETTER_D <= (byte(text, at) | _LOWER_CASE) <= LETTER_E
     sign, first = _read_sign(text, at + letter)
     power, end = _read_digits(text, first, 0)
-    if (0 < end - first <= 4) if letter else (end - first == 3):
+    if (0 < end - first <= 4) if letter else (end - first == 3 and byte(text, end) != POINT):
         return sign * power, end
     return 0, at
 
@@ -127,11 +130,17 @@ def read_number(text: Text, at: int) -> tuple[float, int]:
 
 
 @inline_kernel
+def ends_field(character: int) -> bool:
+    """In fixed-width columns the next number's sign may touch a number, and so may a tag."""
+    return (character <= SPACE) | (character == MINUS) | (character == PLUS) | (character == LESS)
+
+
+@inline_kernel
 def read_integer(text: Text, at: int) -> tuple[int, int, bool]:
-    """The integer after any blanks, and whether there is one that white space ends."""
+    """The integer after any blanks, and whether there is one that ends properly."""
     sign, start = _read_sign(text, skip_blanks(text, at))
     value, at = _read_digits(text, start, 0)
-    return sign * value, at, 0 < at - start < 10 and byte(text, at) <= SPACE
+    return sign * value, at, 0 < at - start < 10 and ends_field(byte(text, at))
 
 
 @inline_kernel

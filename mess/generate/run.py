@@ -1,14 +1,11 @@
 """Making samples and writing them, with their summaries."""
 
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
-
-from tqdm import tqdm
 
 from mess import __version__
 from mess.events.files import sample_format, write_sample
@@ -17,6 +14,7 @@ from mess.generate.importance import unweighted_sample
 from mess.generate.sample import Progress, Sample
 from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
 from mess.kernels.errors import InputError
+from mess.kernels.progress import progress_bar
 
 SUMMARY_FORMAT = 1
 MAX_EVENTS = 10**8  # their weights are held in memory
@@ -31,7 +29,7 @@ class Order(NamedTuple):
     summary: Path | None = None
 
 
-def _samples(orders: Sequence[Order], progress: Progress) -> Iterator[tuple[Order, Sample]]:
+def samples_of(orders: Sequence[Order], progress: Progress) -> Iterator[tuple[Order, Sample]]:
     for order in orders:
         if order.settings.jets <= MAX_EXACT_JETS:
             yield order, unweighted_sample(order.settings, order.events, progress)
@@ -68,6 +66,11 @@ def _check(orders: Sequence[Order]) -> None:
             )
     for order in orders:
         sample_format(order.out)
+    check_counts(orders)
+
+
+def check_counts(orders: Sequence[Order]) -> None:
+    for order in orders:
         if not 1 <= order.events <= MAX_EVENTS:
             raise InputError(f"events must be between 1 and {MAX_EVENTS}, not {order.events}")
 
@@ -87,8 +90,7 @@ def generate(orders: Sequence[Order]) -> list[dict[str, Any]]:
             if path
         }
         total = sum(order.events for order in orders)
-        bar = tqdm(total=total, unit=" events", unit_scale=True, leave=False, disable=not sys.stderr.isatty())
-        for order, sample in _samples(orders, stack.enter_context(bar).update):
+        for order, sample in samples_of(orders, progress_bar(total, stack)):
             write_sample(scratch[order.out], sample.header(), sample.batches())
             samples[order] = sample
         summaries = [_summary(samples[order], time.process_time() - start) for order in orders]

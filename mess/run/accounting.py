@@ -45,6 +45,7 @@ class Normalisation(NamedTuple):
     dd: float
     populations: int  # 0 for independent events
     relative_error: float  # of the header's cross section, where that is used
+    subprocess: int | None = None  # of the file, where each is normalised on its own
 
 
 class Contribution(NamedTuple):

@@ -1,104 +1,121 @@
-"""The event files of a merging: reading them, and how their cross sections combine."""
+"""The event files of a merging, and the reading of each."""
 
-import math
-import warnings
+from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from mess.events.batch import EventBatch
 from mess.events.checks import HardEvents, prepare
+from mess.events.choice import EVENTS_PROBED, BornChoice, choose_born
 from mess.events.files import open_sample
-from mess.events.header import GenerationCut
-from mess.events.process import Process
-from mess.kernels.errors import InputError, InputWarning, event_error
-from mess.merging.settings import MergeSettings, ScaleDefinition
-from mess.qcd.sets import DEFAULT_PDF, DEFAULT_PDF_NUMBER
-from mess.run.accounting import Column, Normalisation
+from mess.events.normalisation import Basis, listed_processes
+from mess.events.process import Process, joint_process
+from mess.events.sample import BATCH_SIZE, Rows
+from mess.events.streams import is_packed
+from mess.kernels.errors import InputError, event_error
+from mess.run.survey import MARK_EVERY, Survey
 
-_W_PROCESSES = {Process.W, Process.W_MINUS, Process.W_PLUS}
-
-
-def joint_process(one: Process | None, other: Process, path: object) -> Process:
-    if one in (None, other):
-        return other
-    if {one, other} <= _W_PROCESSES:
-        return Process.W
-    raise InputError(f"{path}: its process is {other}, but that of the events before is {one}")
+_PROBED_IN_ALL, _FEWEST_PROBED = 1 << 16, 256  # events: of all files, and of each
 
 
-@dataclass
-class Survey:
-    """Sums over all events read from a file, whichever of them are merged."""
-
-    process: Process | None = None
-    events: int = 0
-    weights: float = 0.0
-    trials: float = 0.0
-    d: float = 0.0
-    dd: float = 0.0
-    multiplicities: set[int] = field(default_factory=set)
-    populations: set[int] = field(default_factory=set)
+class Index(NamedTuple):
+    readable: Path  # the file, or its unpacked copy
+    survey: Survey
 
 
 class InputFile:
-    def __init__(self, path: Path, group: str, process: Process | None, limit: int | None) -> None:
-        self.path, self.group, self._expected, self._limit = path, group, process, limit
-        self.sample = open_sample(path)
+    # What the user says of its normalisation.
+    basis: Basis | None = None
+    given_cross_section: float | None = None
+    b_mass = 0.0  # the mass shell of final b quarks
+
+    def __init__(
+        self, path: Path, group: str, process: Process | None, limit: int | None, index: Index | None = None
+    ) -> None:
+        self.path, self.group, self.process, self.limit = path, group, process, limit
+        self.sample = open_sample(index.readable if index else path)
         self.header = self.sample.header
-        self.survey = Survey()
+        self.survey = index.survey if index else Survey()
+        self.by_subprocess = len(listed_processes(self.header)) > 1
 
-    def denominators(self, events: EventBatch) -> Column:
-        """What each event adds to the sum that normalises the file."""
-        return events.weight if self.sample.header_error_applies else events.trials
+    def _checked(self, rows: Rows, max_jets: int | None) -> HardEvents | None:
+        if not (events := rows.real_events()).size:
+            return None
+        hard = prepare(events, self.header, self.path, self.process, self.b_mass)
+        if max_jets is not None and (hard.jets > max_jets).any():
+            index = int(np.argmax(hard.jets > max_jets))
+            cause = f"{hard.jets[index]} jets are more than --max-jets {max_jets}"
+            raise event_error(self.path, int(hard.events.number[index]), cause)
+        return hard
 
-    def read(self, batch_size: int, max_jets: int | None = None) -> Iterator[HardEvents]:
+    def read(
+        self, batch_size: int, max_jets: int | None = None, weights: Sequence[str] = ()
+    ) -> Iterator[HardEvents]:
         """Checked events, from the start. `survey` is whole once they have all been taken."""
-        survey = self.survey = Survey()
-        for batch in self.sample.batches(batch_size, self._limit):
-            hard = prepare(batch, self.header, self.path, self._expected)
-            if max_jets is not None and (hard.jets > max_jets).any():
-                index = int(np.argmax(hard.jets > max_jets))
-                cause = f"{hard.jets[index]} jets are more than --max-jets {max_jets}"
-                raise event_error(self.path, int(hard.events.number[index]), cause)
-            denominators = self.denominators(batch)
-            survey.process = joint_process(survey.process, hard.process, self.path)
-            survey.events += batch.size
-            survey.weights += float(batch.weight.sum())
-            survey.trials += float(batch.trials.sum())
-            survey.d += float(denominators.sum())
-            survey.dd += float(np.square(denominators).sum())
-            survey.multiplicities.update(np.flatnonzero(np.bincount(hard.jets)).tolist())
-            if self.header.populations:
-                survey.populations.update(np.unique(batch.population).tolist())
-            yield hard
-        if survey.events == 0:
-            raise InputError(f"{self.path}: holds no events")
+        survey = None if self.survey.whole else Survey()
+        for rows in self.sample.rows(batch_size, self.limit, weights):
+            hard = self._checked(rows, max_jets)
+            if survey:
+                survey.add_rows(rows)
+            if survey and hard:
+                survey.process = joint_process(survey.process, hard.process, self.path)
+                survey.add_events(hard, self.by_subprocess)
+            if hard:
+                yield hard
+        if survey:
+            if survey.events == 0:
+                raise InputError(f"{self.path}: the file has no events")
+            survey.whole, self.survey = True, survey
+
+    def surveyed(self) -> Survey:
+        """Reads the file, unless that has been done."""
+        if not self.survey.whole:
+            deque(self.read(BATCH_SIZE), maxlen=0)
+        return self.survey
+
+    @property
+    def can_seek(self) -> bool:
+        return self.survey.whole and not is_packed(self.sample.path)
+
+    def read_at(self, numbers: range, max_jets: int | None, weights: Sequence[str]) -> HardEvents | None:
+        """The checked events among these rows, of a file that `can_seek`."""
+        marks, stop = self.survey.marks, min(numbers.stop, self.survey.rows)
+        first, last = numbers.start // MARK_EVERY, (stop - 1) // MARK_EVERY + 1
+        span = range(marks[first], marks[last] if last < len(marks) else self.sample.path.stat().st_size)
+        events, starts = self.sample.rows_at(range(first * MARK_EVERY, stop), span, weights)
+        wanted = events.number >= numbers.start
+        return self._checked(Rows(events.select(wanted), starts[wanted]), max_jets)
+
+    @property
+    def truncated(self) -> bool:
+        """Whether the limit may have left events unread."""
+        return self.limit is not None and self.survey.rows >= self.limit
 
     @property
     def populations(self) -> int:
         """How many were read. A population that died out has no events, but counts."""
-        whole = self._limit is None or self.survey.events < self._limit
-        return self.header.populations if whole else len(self.survey.populations)
-
-    def normalisation(self) -> Normalisation:
-        header, populations = self.header, self.populations
-        used = self.sample.header_error_applies and header.cross_section != 0 and not populations
-        error = abs(header.cross_section_error / header.cross_section) if used else 0.0
-        d, dd = (populations, populations) if populations else (self.survey.d, self.survey.dd)
-        return Normalisation(str(self.path), d, dd, populations, error)
+        if self.truncated and self.header.populations:
+            return len(self.survey.populations)
+        return self.header.populations
 
 
 def open_inputs(
-    paths: Sequence[Path], groups: Sequence[str], process: Process | None, limit: int | None
+    paths: Sequence[Path],
+    groups: Sequence[str],
+    process: Process | None,
+    limit: int | None,
+    indices: Sequence[Index] = (),
 ) -> list[InputFile]:
     if not paths:
         raise InputError("no event file was given")
     if groups and len(groups) != len(paths):
         raise InputError(f"--groups needs one label a file: {len(groups)} labels for {len(paths)} files")
-    files = [InputFile(path, groups[i] if groups else "", process, limit) for i, path in enumerate(paths)]
+    files = [
+        InputFile(path, groups[i] if groups else "", process, limit, indices[i] if indices else None)
+        for i, path in enumerate(paths)
+    ]
     first = files[0].header.beams
     for file in files:
         beams = file.header.beams
@@ -107,49 +124,35 @@ def open_inputs(
     return files
 
 
-def unit_weights(files: list[InputFile]) -> dict[tuple[int, int], float]:
-    """pb per unit of weight, by (file, jets). Files of one group, process and multiplicity are averaged."""
-    units = {}
-    for index, file in enumerate(files):
-        survey = file.survey
-        unit = file.sample.unit_weight(survey.events, survey.weights, survey.trials)
-        alike = [other.survey for other in files if other.group == file.group]
-        for jets in survey.multiplicities:
-            pooled = sum(s.trials for s in alike if s.process == survey.process and jets in s.multiplicities)
-            units[index, jets] = unit * survey.trials / pooled
-    return units
-
-
-def _cut_mismatch(cut: GenerationCut, settings: MergeSettings) -> str | None:
-    if settings.merging_scale < cut.value * (1 - 1e-9):
-        return f"the merging scale, {settings.merging_scale:g} GeV, lies below its cut of {cut.value:g} GeV"
-    other_radius = cut.radius is not None and not math.isclose(cut.radius, settings.radius)
-    if cut.definition != settings.scale_definition or other_radius:
-        ours = settings.scale_definition
-        radius = f", D = {settings.radius:g}" if ours == ScaleDefinition.KT and cut.radius else ""
-        theirs = f"{cut.definition} > {cut.value:g} GeV" + (f", D = {cut.radius:g}" if cut.radius else "")
-        return f"the merging scale ({ours}{radius}) is defined differently from its cut ({theirs})"
-    return None
-
-
-def warn_about(files: list[InputFile], settings: MergeSettings, only_jets: int | None) -> None:
-    """Say, once each, what about the files may not suit the settings."""
-    messages: dict[str, Path] = {}
-    names = {settings.pdf, str(DEFAULT_PDF_NUMBER) if settings.pdf == DEFAULT_PDF else ""}
+def settle_born(files: Sequence[InputFile], declared: Process | None, b_mass: float | None) -> BornChoice:
+    """Choose the Born process from the files' first events, and have all be read as that."""
+    indexed = [file for file in files if file.survey.whole]
+    # An index has seen every event, and a chunk is to read little but its own.
+    share = 0 if len(indexed) == len(files) else _PROBED_IN_ALL // len(files)
+    probed = min(max(share, _FEWEST_PROBED), EVENTS_PROBED, files[0].limit or EVENTS_PROBED)
+    choice = choose_born([file.sample for file in files], declared, b_mass, probed)
     for file in files:
-        header = file.header
-        has_jets = any(jets > 0 and only_jets in (None, jets) for jets in file.survey.multiplicities)
-        if has_jets and header.cut and (mismatch := _cut_mismatch(header.cut, settings)):
-            messages.setdefault(f"{mismatch}: phase space above the merging scale may be missing", file.path)
-        if header.pdf and header.pdf not in names and file.survey.process != Process.EE:
-            messages.setdefault(f"made with PDF {header.pdf}, but merged with {settings.pdf}", file.path)
-        if header.next_to_leading_order:
-            messages.setdefault("holds NLO events, but CKKW-L expects tree-level events", file.path)
-    for message, path in messages.items():
-        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
-    present = set().union(*(file.survey.multiplicities for file in files))
-    if only_jets is None and (missing := sorted(set(range(settings.max_jets + 1)) - present)):
-        listed = ", ".join(map(str, missing))
-        warnings.warn(
-            f"no events with {listed} jets: this is only part of a merging", InputWarning, stacklevel=2
-        )
+        file.process, file.b_mass = choice.process, choice.b_mass
+        if file.survey.process and file.survey.process.either_charge() is not choice.process.either_charge():
+            file.survey = Survey()  # Its multiplicities were counted from another Born process.
+    return choice
+
+
+def common_process(files: Sequence[InputFile]) -> Process:
+    """Of files that have been read."""
+    process = None
+    for file in files:
+        assert file.survey.process is not None
+        process = joint_process(process, file.survey.process, file.path)
+    assert process is not None
+    return process
+
+
+def check_one_sample(files: Sequence[InputFile]) -> None:
+    """One cross section can serve several files only if one of them holds what each other does."""
+    if len(files) > 1:
+        fullest = max(files, key=lambda file: len(file.surveyed().multiplicities))
+        for file in files:
+            if not file.survey.multiplicities & fullest.survey.multiplicities:
+                cause = f"holds other multiplicities than {fullest.path}"
+                raise InputError(f"{file.path}: {cause}, so --cross-section needs one value a file")

@@ -19,8 +19,10 @@ from mess.kernels.errors import InputError, InputWarning
 from mess.merging.settings import MergeSettings
 from mess.peers.rivet_tools import call, environment, failure, folder_of, pass_on_warnings, program
 from mess.run.combine import state_cross_sections, summary_cross_sections
-from mess.run.pipeline import SHOWERS_PER_BATCH, MergeJob, check_job, merge_files
+from mess.run.job import MergeJob, check_job
+from mess.run.pipeline import merge_files
 from mess.run.summary import Summary
+from mess.run.tasks import SHOWERS_PER_BATCH
 
 
 class _Plan(NamedTuple):

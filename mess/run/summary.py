@@ -1,14 +1,23 @@
 """The JSON summary of a merging, and the sum of several (docs/merging.md)."""
 
 import json
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mess.kernels.errors import InputError
+from mess.events.process import Process, joint_process
+from mess.kernels.errors import InputError, InputWarning
+from mess.kernels.lazy import lazy_module
 from mess.run.accounting import Contribution, Normalisation, Sums, cross_section, mean_weight
+
+if TYPE_CHECKING:
+    from mess.merging import settings as merge_settings
+else:
+    merge_settings = lazy_module("mess.merging.settings")
 
 FORMAT = "mess-merge-summary"
 FORMAT_VERSION = 1
@@ -57,8 +66,15 @@ def read_summary(path: Path) -> Summary:
 
 
 def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
+    defaults = {}
+    if any(summary["settings"].keys() != summaries[0]["settings"].keys() for summary in summaries):
+        # A setting that an earlier release lacked had its default there.
+        defaults = json.loads(json.dumps(asdict(merge_settings.MergeSettings(merging_scale=1, max_jets=0))))
+
     def identity(summary: Summary) -> Summary:
-        settings = {key: value for key, value in summary["settings"].items() if key not in _FREE_SETTINGS}
+        settings = {
+            key: value for key, value in (defaults | summary["settings"]).items() if key not in _FREE_SETTINGS
+        }
         return {**settings, "engine": summary["engine"], "sqrt_s": summary["sqrt_s"]}
 
     first = identity(summaries[0])
@@ -86,6 +102,24 @@ def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> lis
     return list(added.values())
 
 
+def _added_pools(summaries: list[Summary]) -> list[Summary]:
+    """Separate mergings of one sample's runs are each whole, so their sum counts the sample twice."""
+    pools: list[Summary] = []
+    for summary in summaries:
+        new = [pool for pool in summary.get("pools", []) if pool not in pools]
+        for pool, other in product(new, pools):
+            alike = all(pool[key] == other[key] for key in ("jets", "group"))
+            if alike and set(pool["channels"]) & set(other["channels"]):
+                message = (
+                    f"the {pool['jets']}-jet events of {other['averaged'][0]} and {pool['averaged'][0]} are "
+                    "added: if they are runs of one sample, give them to one `mess merge`, to be averaged"
+                )
+                warnings.warn(message, InputWarning, stacklevel=3)
+                break
+        pools += new
+    return pools
+
+
 def add_summaries(paths: Sequence[Path]) -> Summary:
     """The summary of the chunks or multiplicities of one merging."""
     summaries = [read_summary(path) for path in paths]
@@ -96,10 +130,13 @@ def add_summaries(paths: Sequence[Path]) -> Summary:
         for summary in summaries:
             counter.update(summary[key])
         total[key] = dict(counter)
-    if {summary["process"] for summary in summaries} == {"wm", "wp"}:
-        total["process"] = "w"
-    total["samples"] = list(
-        {entry["path"]: entry for part in summaries for entry in part["samples"]}.values()
-    )
+    for path, summary in zip(paths, summaries, strict=True):
+        if summary["process"] != total["process"]:
+            total["process"] = joint_process(Process(total["process"]), Process(summary["process"]), path)
+    # A job reports no normalisation for a file that it takes nothing from.
+    entries = [entry for part in summaries for entry in part["samples"]]
+    reported = [entry for entry in entries if entry.get("normalisation")]
+    total["samples"] = list({entry["path"]: entry for entry in entries + reported}.values())
+    total["pools"] = _added_pools(summaries)
     total["seeds"] = sorted({seed for summary in summaries for seed in summary["seeds"]})
     return total

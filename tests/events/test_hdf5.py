@@ -5,7 +5,7 @@ import h5py
 import numpy as np
 import pytest
 
-from mess.events.files import open_sample
+from mess.events.files import open_sample, write_sample
 from mess.events.tables import PARTICLE_COLUMNS
 from mess.kernels.errors import InputError
 from tests.support.lhe_files import (
@@ -74,6 +74,7 @@ def write_layout(path, layout, events=EVENTS):
     return path
 
 
+@pytest.mark.filterwarnings("ignore:the header's <init> gives")
 @pytest.mark.parametrize("size", [2, 4096])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_what_lhe_gives(tmp_path, layout, size):
@@ -92,6 +93,25 @@ def test_empty_rows_keep_their_trials(tmp_path, size):
             file["events"][row, 1] = file["events"][row, 9] = 0
     events = raw_events(path, size)
     assert events.number.tolist() == [1, 3] and events.trials.sum() == EVENTS.trials.sum()
+
+
+@pytest.mark.parametrize("filling", [0, np.nan])
+def test_padding_unknown_trials_and_zeroed_events(tmp_path, filling):
+    path = write_layout(tmp_path / "events.h5", "2.0.0")
+    with h5py.File(path, "r+") as file:
+        particles = file["particles"][:]
+        particles[:20] = 0
+        particles[particles[:, 0] == 0] = filling
+        file["particles"][:] = particles
+        file["events"][:4, 1], file["events"][:, 3], file["events"][0, 9] = 20, np.nan, 0
+    expected = EVENTS.select(EVENTS.number > 0)._replace(trials=np.array([2.0, 1, 1, 1]))
+    assert_same_events(raw_events(path), expected)
+
+
+def test_our_files_count_their_legs_as_sherpa_does(tmp_path):
+    write_sample(tmp_path / "z1.h5", HEADER, [boson_events([1, 1])])
+    with h5py.File(tmp_path / "z1.h5") as file:
+        assert file["procInfo"][0, 1:3].tolist() == [5, -1]
 
 
 @pytest.mark.parametrize(

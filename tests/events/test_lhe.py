@@ -1,5 +1,7 @@
+import bz2
 import codecs
 import gzip
+import lzma
 import re
 import resource
 import subprocess
@@ -32,6 +34,7 @@ CLEAN = lhe_text(EVENTS)
 REWEIGHTING = (
     "<rwgt>\n<wgt id='1001'> 0.5E+01 </wgt>\n</rwgt>\n<weights> 1 2 </weights>\n#pdf 1 -1 </event>\n"
 )
+EXAMPLE = "<init>\n11 -11 1 1 0 0 0 0 3 1\n7 0 1 1\n</init>\n<event>\n0 1 1 1 1 1\n</event>"
 
 
 def in_header(text):
@@ -60,6 +63,24 @@ VARIANTS = {
     "no last newline": CLEAN.rstrip(),
     "text after the end": CLEAN + "# random numbers 1 2 3\n",
     "gzip": gzip.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "zstd": streams.zstd.compress(CLEAN.encode()),
+    "gzip twice": gzip.compress(gzip.compress(CLEAN.encode())),
+    "init in the header's text": in_header("It stands between <init> and </init>, before <event>."),
+    "an example in the header": in_header(f"<example>{EXAMPLE}</example>"),
+    "CDATA in the header": in_header(f"<![CDATA[ </header> {EXAMPLE} ]]>"),
+    "a comment before init": CLEAN.replace("<init>", f"<!-- {EXAMPLE} --><init>"),
+    "a header that is not closed": CLEAN.replace("</header>", ""),
+    "a comment that is not closed": in_header("<!-- no end"),
+    "CDATA in events": CLEAN.replace(
+        "</event>", "<![CDATA[\n</event>\n<event> ]]></event><![CDATA[<init>]]>"
+    ),
+    "all tags share lines": CLEAN.replace("\n<", "<").replace(">\n", ">"),
+    "a remark before the closing tag": CLEAN.replace("\n</event>", "\n#pdf 1 2 </event>"),
+    "run together": re.sub(r" +-", "-", CLEAN),
+    "run together, without exponents": re.sub(r" +-", "-", lhe_text(EVENTS, number="{:.12f}")),
+    "plus signs": re.sub(r" (\d\.\d+E)", r"+\1", CLEAN),
     "gzip in members": gzip.compress(CLEAN[:999].encode()) + gzip.compress(CLEAN[999:].encode()),
 }
 
@@ -121,12 +142,33 @@ def test_madgraph_cuts(tmp_path, card, cut):
         (3, 0, 1, "", 3),
     ],
 )
-def test_normalisation(tmp_path, strategy, stated, trials, card, expected):
+@pytest.mark.filterwarnings("ignore:the header's <init> gives")
+def test_the_unit_weight_follows_the_accord(tmp_path, strategy, stated, trials, card, expected):
     events = EVENTS._replace(weight=np.array([5.0, 5, -2, 4, 3, 3]), trials=np.full(6, trials))
     header = replace(HEADER, weight_strategy=strategy, cross_section=stated, cross_section_error=1)
     path = written(tmp_path, lhe_text(events, header, card))
     assert cross_section(path) == pytest.approx(expected)
     assert open_sample(path).header_error_applies == (expected == 120)
+
+
+@pytest.mark.parametrize(
+    ("declared", "carried", "names"),
+    [
+        (
+            "<weight id='a'/><weight id='unused'/>",
+            "<rwgt><wgt id='a'>2</wgt>\n<wgt id=\"b c\"> 3e0 </wgt></rwgt>",
+            ("a", "b c"),
+        ),
+        ("<weightinfo name='x'/><weightinfo name='y'/>", "<weights>\n2\n3 </weights>", ("x", "y")),
+        ("", "<weights>2 3</weights>", ("weight_1", "weight_2")),
+    ],
+)
+def test_named_weights(tmp_path, declared, carried, names):
+    sample = open_sample(written(tmp_path, in_header(declared).replace("</event>", f"{carried}</event>")))
+    assert sample.header.weight_names == names
+    for wanted, row in ((names, [2, 3]), (names[::-1], [3, 2]), (names[1:], [3])):
+        [rows] = sample.rows(9, weights=wanted)
+        assert rows.events.variations.tolist() == [row] * EVENTS.size
 
 
 def _second_event(old, new):
@@ -143,6 +185,11 @@ BAD = {
     "the gzip file is cut short": gzip.compress(CLEAN.encode())[:-300],
     "the gzip file is damaged": gzip.compress(CLEAN.encode())[:-8] + bytes(8),
     "the gzip file is damaged: ": gzip.compress(CLEAN.encode())[:10] + b"\xff" * 99,
+    "the xz file is cut short": lzma.compress(CLEAN.encode())[:-300],
+    "the bzip2 file is damaged": b"BZh9" + bytes(99),
+    "the zstd file is cut short": streams.zstd.compress(CLEAN.encode())[:-300],
+    "packed with zip": b"PK\3\4" + bytes(99),
+    "event 7: a second <init>": CLEAN.replace("</LesHouchesEvents>", "") + CLEAN,
     "has no events": CLEAN[: CLEAN.index("<event>")] + "</LesHouchesEvents>\n",
     "events follow": CLEAN + CLEAN,
     "<init> block cannot be read": CLEAN.replace("247000 3 1", "247000 3 2"),

@@ -1,0 +1,50 @@
+"""Who merges and showers. A new engine meets `Engine`, and gets a line in `ENGINE_MAKERS`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Protocol
+
+from mess.events.batch import EventBatch
+from mess.events.header import Header
+from mess.events.process import Process
+from mess.merging.merger import Merger
+from mess.merging.result import MergedBatch
+from mess.merging.settings import MergeSettings
+from mess.peers.pythia_engine import PeerMerger
+
+
+class Engine(Protocol):
+    thread_safe: bool
+
+    def merge(self, events: EventBatch, source: int, process: Process) -> MergedBatch:
+        """`source` is the file's place in the list, on which the random numbers must depend."""
+
+
+class OwnEngine:
+    thread_safe = True
+
+    def __init__(self, settings: MergeSettings, headers: Sequence[Header]) -> None:
+        self._merger = Merger(settings, headers[0].beams)
+
+    def merge(self, events: EventBatch, source: int, process: Process) -> MergedBatch:
+        return self._merger.merge(events, source)
+
+
+class PeerEngine:
+    thread_safe = False
+
+    def __init__(self, name: str, settings: MergeSettings, headers: Sequence[Header]) -> None:
+        self._name, self._settings, self._headers = name, settings, headers
+
+    def merge(self, events: EventBatch, source: int, process: Process) -> MergedBatch:
+        settings = replace(self._settings, seed=self._settings.seed + source * 2**32)
+        return PeerMerger(self._name, settings, self._headers[source], process).merge(events)
+
+
+ENGINE_MAKERS: dict[str, Callable[[MergeSettings, Sequence[Header]], Engine]] = {
+    "mess": OwnEngine,
+    "vincia": partial(PeerEngine, "vincia"),
+    "pythia": partial(PeerEngine, "pythia"),
+}
+ENGINES = tuple(ENGINE_MAKERS)

@@ -1,0 +1,42 @@
+"""A summary in words, as `mess merge` prints it."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from mess.run.summary import Summary
+
+_NAMED_FILES = 4
+_START_SCALES = {
+    "kinematic": "the kinematic limit (the workflow's default is --start-scale factorisation)",
+    "factorisation": "the factorisation scale (the command's default is --start-scale kinematic)",
+}
+
+
+def _averaged(paths: list[str]) -> str:
+    if len(paths) > _NAMED_FILES:
+        return f"the average of {len(paths)} files ({paths[0]} ... {paths[-1]})"
+    return f"the average of {', '.join(paths)}" if len(paths) > 1 else paths[0]
+
+
+def _file_lines(summary: Summary) -> Iterator[str]:
+    by_jets: dict[int, list[str]] = {}
+    for pool in summary.get("pools", []) if len(summary["samples"]) > 1 else []:
+        by_jets.setdefault(pool["jets"], []).append(_averaged(pool["averaged"]))
+    for parts, same in groupby(by_jets, by_jets.__getitem__):
+        yield f"{', '.join(map(str, same))} jets: {', added to '.join(parts)}"
+
+
+def table_lines(summary: Summary) -> Iterator[str]:
+    yield f"{'jets':>5} {'read':>10} {'kept':>10} {'cross section (pb)':>26} {'mean weight':>22}"
+    for jets, row in (*summary["by_jets"].items(), ("all", summary)):
+        sigma = f"{row['cross_section_pb']:.6g} +- {row['cross_section_error_pb']:.2g}"
+        mean = f"{row['mean_weight']:.4f} +- {row['mean_weight_error']:.4f}" if "mean_weight" in row else ""
+        yield f"{jets:>5} {row['events_read']:>10} {row['events_kept']:>10} {sigma:>26} {mean:>22}".rstrip()
+
+
+def report_lines(summary: Summary) -> Iterator[str]:
+    if "born_process" in summary:
+        yield summary["born_process"]
+    yield f"Start scale: {_START_SCALES[summary['settings']['start_scale']]}"
+    yield from _file_lines(summary)
+    yield from table_lines(summary)

@@ -1,0 +1,24 @@
+"""What a merge run returns."""
+
+from dataclasses import dataclass, field
+
+from mess.analysis.objects import Objects
+from mess.run.report import report_lines
+from mess.run.summary import Summary
+
+
+@dataclass
+class MergeResult:
+    summary: Summary  # what --summary writes
+    histograms: Objects = field(default_factory=dict)  # by their YODA paths, in pb
+
+    @property
+    def cross_section_pb(self) -> float:
+        return float(self.summary["cross_section_pb"])
+
+    @property
+    def cross_section_error_pb(self) -> float:
+        return float(self.summary["cross_section_error_pb"])
+
+    def __repr__(self) -> str:
+        return "\n".join(report_lines(self.summary))

@@ -1,0 +1,65 @@
+"""The built-in analyses as a sink."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from typing import TYPE_CHECKING
+
+from mess.events.output import atomic_path
+from mess.kernels.lazy import lazy_module
+from mess.run.piece import Piece
+from mess.run.result import MergeResult
+from mess.run.setup import Setup
+from mess.run.units import Key
+
+if TYPE_CHECKING:
+    from mess.analysis import histograms, runner, yoda
+else:
+    runner, yoda = lazy_module("mess.analysis.runner"), lazy_module("mess.analysis.yoda")
+
+
+class HistogramSink:
+    """Fills in the files' own weights, which become pb at the end: so no file is read twice."""
+
+    fair_order = False
+
+    def __init__(self, setup: Setup, stack: ExitStack, names: Sequence[str] | None = None) -> None:
+        job, first = setup.job, setup.first_events
+        self._setup, self._seconds = setup, 0.0
+        self._path = job.yoda and stack.enter_context(atomic_path(job.yoda))
+        self._tallies: dict[Key, histograms.Tally] = {}
+        self._analyses = runner.load_analyses(
+            first.process,
+            setup.beams.sqrt_s,
+            job.analyses if names is None else names,
+            job.analysis_path,
+            setup.lepton,
+        )
+
+    def digest(self, piece: Piece) -> Callable[[], None]:
+        started = time.thread_time()
+        tallies = {
+            key: self._analyses.fill(piece.events.select(chosen[piece.origin]))
+            for key, chosen in piece.cells.items()
+        }
+        return partial(self._add, tallies, time.thread_time() - started)
+
+    def _add(self, tallies: "dict[Key, histograms.Tally]", seconds: float) -> None:
+        self._seconds += seconds
+        for key, tally in tallies.items():
+            if self._tallies.setdefault(key, tally) is not tally:
+                self._tallies[key].add(tally)
+
+    def finish(self, result: MergeResult) -> None:
+        files, shares = self._setup.files, self._setup.units.shares
+        parts = [
+            runner.Part(tally, shares[key].unit, files[key[0]].populations)
+            for key, tally in sorted(self._tallies.items())
+        ]
+        result.histograms |= self._analyses.objects(
+            parts, result.cross_section_pb, result.cross_section_error_pb
+        )
+        result.summary["cpu_seconds"]["analysis"] += self._seconds
+        if self._path:
+            yoda.write_yoda(self._path, result.histograms)
