@@ -1,11 +1,14 @@
 """A user's files through the workflow: paths, URLs, groups, names, and restarts."""
 
 import fcntl
+import gzip
 import json
+import os
 import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
@@ -64,11 +67,58 @@ def test_builtin_makes_what_no_file_holds(plan, events):
         (["ee0", "ee1"], {"max_jets": 2}, "no sample with 2 jets"),
         (["ee0", "ee1"], {"process": "z"}, "here z, but .*ee0.lhe holds ee"),
         (["ee0", "ee0"], {}, "ee0.lhe is listed twice"),
+        (["ee0", "ee1"], {"cross_section": 2}, "each needs a cross_section of its own"),
+        (["ee0", "ee1"], {"cross_section": [2, 1, 1]}, "one value a file: 3 for 2"),
+        (["ee0", "ee1"], {"cross_section": [2, 1], "normalise": "weights"}, "contradict"),
     ],
 )
 def test_files_that_do_not_fit_are_refused(plan, events, files, keys, message):
     with pytest.raises(InputError, match=message):
         plan(own([f"{events}/{file}.lhe" for file in files], **keys))
+
+
+def test_every_file_may_count_for_a_multiplicity_unless_its_source_says_no(plan, events):
+    def pooled(source, jets):
+        return [Path(file.path).name for file in plan(own(source))["mine"].pooled_files(jets)]
+
+    assert pooled(f"{events}/ee*.lhe", 1) == ["ee0.lhe", "ee1.lhe"]
+    assert pooled({"path": f"{events}/ee*.lhe", "jets": [0, 1]}, 0) == ["ee0.lhe", "ee1.lhe"]
+    assert pooled([{"path": f"{events}/ee0.lhe", "jets": 0}, f"{events}/ee1.lhe"], 1) == ["ee1.lhe"]
+    with pytest.raises(InputError, match="holds no events with 2 jets"):
+        pooled({"path": f"{events}/ee*.lhe", "jets": [0, 2]}, 0)
+
+
+def test_a_file_is_scanned_once_wherever_its_folder_lies(plan, events, tmp_path, monkeypatch):
+    def index():
+        return Path(plan(own("-{a}.lhe.gz"))["mine"].files[0].index)
+
+    (tmp_path / "first").mkdir()
+    monkeypatch.chdir(tmp_path / "first")
+    Path("-{a}.lhe.gz").write_bytes(gzip.compress((events / "ee0.lhe").read_bytes()))
+    first = index()
+    made = first.stat().st_mtime_ns
+    monkeypatch.chdir((tmp_path / "first").rename(tmp_path / "second"))
+    assert index() == first and first.stat().st_mtime_ns == made
+    assert Path(plan(own("-{a}.lhe.gz"))["mine"].files[0].path).is_file()
+    os.utime("-{a}.lhe.gz", (1, 1))  # as if replaced by an older file
+    assert index() != first and not first.parent.exists()
+
+
+def test_the_configs_keys_reach_chunks_that_read_by_an_index(tmp_path, events):
+    source = [{"path": f"{events}/ee{jets}.lhe", "cross_section": 4 - jets} for jets in (0, 1)]
+    (tmp_path / "mine.yaml").write_text(own(source, normalise="header", cmw=False, events=[200, 300]))
+    result = "results/merged/mine/shower/total.json"
+    done = study(
+        tmp_path, result, "--configfile", "mine.yaml", "--config", "events_per_job=100", "alpha_s=0.1"
+    )
+    assert "starts at the factorisation scale" in done.stderr
+    summary = json.loads((tmp_path / result).read_text())
+    assert summary["cross_section_pb"] == pytest.approx(4)
+    assert (summary["settings"]["alpha_s"], summary["settings"]["cmw"]) == (0.1, False)
+    command = (tmp_path / "results/logs/merge/mine/shower/0j_1_of_2.log").read_text().splitlines()[0].split()
+    assert "--groups" not in command and "--normalise=header" in command
+    indices = command[command.index("--index") + 1 :][:2]
+    assert [json.loads((tmp_path / index).read_text())["limit"] for index in indices] == [200, 200]
 
 
 def test_a_name_that_the_group_pattern_misses_is_refused(plan, events):

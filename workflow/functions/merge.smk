@@ -64,6 +64,31 @@ def analysis_names(samples):
     return sorted({*samples.analyses, *needed})
 
 
+def index_files(wildcards):
+    """One a file. The plan has made those of the user's files, and a rule makes those of built-in ones."""
+    samples, run, jets = job_of(wildcards)
+    limit, chunked = event_limit(samples, run, jets), int(wildcards.chunks) > 1
+    if samples.generates(jets):
+        return [f"results/samples/{samples.name}/{jets}j.index.json"] if chunked else []
+    # An index serves only the number of events that it was made for.
+    fewer = chunked and limit != most_events(samples.events)
+    return [
+        scanned(Path(file.path), limit).index if fewer and limit <= file.events else file.index
+        for file in pooled_files(samples.name, jets)
+    ]
+
+
+def merge_inputs(wildcards):
+    samples, _, jets = job_of(wildcards)
+    files = [file.path for file in pooled_files(samples.name, jets)]
+    return files + index_files(wildcards) if samples.generates(jets) else files
+
+
+def group_labels(files):
+    """One label would average files that `mess merge` finds to differ, so none is made up."""
+    return [f"group:{file.group or 'all'}" for file in files] if any(file.group for file in files) else []
+
+
 def shower_options(samples):
     return [
         *options(**samples.shower_parameters),
@@ -73,11 +98,15 @@ def shower_options(samples):
 
 def merge_options(wildcards):
     samples, run, jets = job_of(wildcards)
+    files = pooled_files(samples.name, jets)
     return [
         MERGE_COMMAND,
-        *sample_files(samples.name, jets),
+        *(file.path for file in files),
         *options(
-            groups=[f"group:{file.group}" for file in surveyed_files(samples.name, jets)],
+            groups=group_labels(files),
+            index=index_files(wildcards),
+            normalise=None if samples.generates(jets) else samples.normalise,
+            cross_section=samples.cross_sections(files),
             process=samples.process,
             jets=jets,
             max_jets=run.max_jets,

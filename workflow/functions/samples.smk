@@ -3,8 +3,8 @@
 from urllib.parse import unquote, urlsplit
 
 from mess.generate.settings import MAX_EXACT_JETS
-from mess.study.plan.sample_set import file_name
-from mess.study.plan.sources import SampleFile
+from mess.study.plan.sample_set import file_name, most_events
+from mess.study.plan.sources import SampleFile, scanned
 
 COMPILED_AFTER = {"grow": ["generate"]}
 KERNEL_MODULES = {
@@ -18,6 +18,13 @@ DOWNLOADS = {
 }
 
 
+def fetched_sources(samples, jets):
+    return [
+        (source, Path(checkpoints.fetch.get(download=source.download_name).output[0]))
+        for source in samples.downloads(jets)
+    ]
+
+
 def surveyed_files(name, jets):
     """The files of one multiplicity. Call it in an input function, as it may wait for a download."""
     samples = SETS[name]
@@ -25,11 +32,13 @@ def surveyed_files(name, jets):
         path = f"results/samples/{name}/{jets}j.h5"
         events = for_jets(samples.events, jets)
         return [SampleFile(path=path, process=samples.process, jets=[jets], events=events)]
-    fetched = [
-        (source, Path(checkpoints.fetch.get(download=source.download_name).output[0]))
-        for source in samples.downloads(jets)
-    ]
-    return samples.files_with(jets, fetched)
+    return samples.files_with(jets, fetched_sources(samples, jets))
+
+
+def pooled_files(name, jets):
+    """Likewise, with the files that hold none of it but may count in its average."""
+    samples, holders = SETS[name], surveyed_files(name, jets)
+    return holders if samples.generates(jets) else samples.pooled_files(jets, fetched_sources(samples, jets))
 
 
 def sample_files(name, jets):

@@ -47,7 +47,7 @@ def measured_jets(wildcards):
 def measured_files(wildcards):
     """The group of each file, by its path."""
     return {
-        file.path: file.group
+        file.path: file.group or "all"
         for jets in measured_jets(wildcards)
         for file in surveyed_files(wildcards.samples, jets)
     }

@@ -4,9 +4,29 @@
 include: "../functions/merge.smk"
 
 
+rule index:
+    input:
+        compiled("analysis"),
+        events="results/samples/{samples}/{jets}j.h5",
+    output:
+        "results/samples/{samples}/{jets}j.index.json",
+    log:
+        "results/logs/index/{samples}/{jets}j.log",
+    priority: set_priority(2)
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=asked_minutes(60, "indexing"),
+    params:
+        code=code("mess.cli.index"),
+    shell:
+        "mess index {input.events:q} --out {output:q} > {log:q} 2>&1"
+
+
 rule merge:
     input:
-        lambda wildcards: sample_files(wildcards.samples, int(wildcards.jets)),
+        merge_inputs,
         compiled("merge", "analysis"),
     output:
         yoda="results/merged/{samples}/{run}/chunks/{jets}j_{chunk}_of_{chunks}.yoda",

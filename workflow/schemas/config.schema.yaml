@@ -110,6 +110,8 @@ $defs:
       process: {enum: [ee, z, w, wm, wp]}
       events: {$ref: "#/$defs/counts"}
       repeat: {$ref: "#/$defs/counts"}
+      normalise: {enum: [header, weights]}
+      cross_section: {type: array, minItems: 1, items: {$ref: "#/$defs/positive"}}
       scale_definition: {enum: [kt, pt, cuts]}
       radius: {$ref: "#/$defs/cut"}
       start_scale: {$ref: "#/$defs/start_scale"}
@@ -138,6 +140,7 @@ $defs:
       jets: {type: array, minItems: 1, items: {$ref: "#/$defs/jets"}}
       group: {type: string, minLength: 1}
       group_pattern: {type: string}
+      cross_section: {$ref: "#/$defs/positive"}
       checksum: {type: string}
       title: {type: string}
       files: {$ref: "#/$defs/names"}

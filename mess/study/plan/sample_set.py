@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mess.events.process import Process
 from mess.generate.settings import MAX_EXACT_JETS
 from mess.kernels.errors import InputError
-from mess.study.plan.sources import SampleFile, Source, survey
+from mess.study.plan.sources import SampleFile, Source, survey_all
 
 
 class Section(StrEnum):
@@ -65,6 +65,7 @@ class SampleSet:
     radius: float = 0.4
     min_pair_mass: float | None = None
     match_vincia: bool = False
+    normalise: str | None = None
     lepton: str | None = None
     analyses: Sequence[str] = ()
     histograms: Sequence[str] = ()
@@ -128,12 +129,25 @@ class SampleSet:
     def generates(self, jets: int) -> bool:
         return self.builtin and not self.downloads(jets) and not any(jets in f.jets for f in self.files)
 
-    def files_with(self, jets: int, fetched: Iterable[tuple[Source, Path]] = ()) -> list[SampleFile]:
-        """The files of one multiplicity: local ones, and those in the folders of its `downloads`."""
+    def pooled_files(self, jets: int, fetched: Iterable[tuple[Source, Path]] = ()) -> list[SampleFile]:
+        """The files that may count for a multiplicity: local ones, and those in its `downloads`' folders."""
         files = list(self.files)
         for source, folder in fetched:
-            files += [survey(path, source, most_events(self.events)) for path in source.fetched_paths(folder)]
-        files = [file for file in files if jets in file.jets]
+            files += survey_all(source.fetched_paths(folder), source, most_events(self.events))
+        return [file for file in files if file.may_hold(jets)]
+
+    def cross_sections(self, files: Sequence[SampleFile]) -> list[float]:
+        """Those that the config states: one a file, or none."""
+        stated = [file.cross_section for file in files if file.cross_section]
+        if stated and (lacking := [file.path for file in files if not file.cross_section]):
+            raise self.refusal(f"{lacking[0]} needs a cross_section too, as other files of the set have one")
+        if stated and self.normalise == "weights":
+            raise self.refusal("cross_section and `normalise: weights` contradict each other")
+        return stated
+
+    def files_with(self, jets: int, fetched: Iterable[tuple[Source, Path]] = ()) -> list[SampleFile]:
+        """Those of `pooled_files` that hold the multiplicity."""
+        files = [file for file in self.pooled_files(jets, fetched) if jets in file.jets]
         if not files:
             raise self.refusal(f"no sample with {jets} jets: the merging needs 0 to {self.max_jets}")
         self.check_cuts(jets, files)

@@ -3,19 +3,27 @@
 import glob
 import hashlib
 import json
+import os
 import re
-from collections import deque
+import shutil
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mess.events.output import write_json
 from mess.kernels.errors import InputError
+from mess.kernels.lazy import lazy_module
+from mess.study.fingerprints import code_files, fingerprint
+
+if TYPE_CHECKING:
+    from mess.run import index
+else:
+    index = lazy_module("mess.run.index")  # A study of built-in samples is planned without Numba.
 
 BUILTIN = "builtin"
-SURVEYS = Path(".snakemake/mess/surveys-1")
-_BATCH = 4096
+SURVEYS = Path(".snakemake/mess/surveys-2")
 _TEMPLATE_MARKS = re.compile("[<>{}]")
 _EVENT_FILE = re.compile(r"\.(lhef?|h5|hdf5)(\.(gz|bz2|xz|zstd?))?$", re.IGNORECASE)
 
@@ -28,11 +36,12 @@ class Source:
     url: str | None = None
     zenodo: int | None = None
     jets: list[int] | None = None  # the multiplicities to take; by default all that the files hold
-    group: str = "all"
+    group: str = ""  # With none, `mess merge` tells for itself which files are runs of one sample.
     group_pattern: str | None = None
     checksum: str | None = None
     title: str | None = None
     files: Sequence[str] = ()
+    cross_section: float | None = None
 
     @classmethod
     def from_config(cls, entry: str | dict[str, Any], place: str) -> "Source":
@@ -83,30 +92,38 @@ class Source:
                 " whether the file adds to the others or is averaged with them: mend the pattern, or give the"
                 " file a source of its own with a `group`"
             )
-        return f"{self.group}:{found[0]}"
+        return f"{self.group or 'all'}:{found[0]}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class SampleFile:
     path: str
     process: str
-    jets: list[int]
+    jets: list[int]  # those that it holds, and that its source takes
     events: int
     kt_cut: float | None = None  # the generation cut, if the header states it in kT
     radius: float | None = None
-    group: str = "all"
+    group: str = ""
+    index: str | None = None  # for `mess merge --index`
+    taken_jets: list[int] | None = None  # its source's `jets`
+    cross_section: float | None = None  # pb, from the config
+
+    def may_hold(self, jets: int) -> bool:
+        """A run that happens to hold no such event still counts in the average."""
+        return self.taken_jets is None or jets in self.taken_jets
 
 
 def _digest(*values: object) -> str:
     return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
 
 
-def _read_through(path: Path, limit: int | None) -> SampleFile:
-    # Imported here, so that a study of built-in samples loads no kernel.
-    from mess.run.inputs import InputFile
+@cache
+def _reading_code() -> str:
+    return fingerprint(code_files(["mess.run.index"]))
 
-    file = InputFile(path, group="", process=None, limit=limit)
-    deque(file.read(_BATCH), maxlen=0)
+
+def _scan(path: Path, limit: int | None, out: Path) -> SampleFile:
+    file = index.write_index(path, out, limit)
     cut = file.header.cut if file.header.cut and file.header.cut.definition == "kt" else None
     return SampleFile(
         path=str(path),
@@ -115,29 +132,61 @@ def _read_through(path: Path, limit: int | None) -> SampleFile:
         events=file.survey.events,
         kt_cut=cut.value if cut else None,
         radius=cut.radius if cut else None,
+        index=str(out),
     )
 
 
-def _job_path(path: Path, stamp: str) -> str:
+def scanned(path: Path, limit: int | None) -> SampleFile:
+    """What the first `limit` events hold. A file is read once, and again only if it or its reader changes."""
+    status = path.stat()
+    versions = SURVEYS / _digest(str(path), limit)
+    folder = versions / _digest(status.st_size, status.st_mtime_ns, _reading_code())
+    record = folder / "survey.json"
+    if not record.is_file():
+        for outdated in set(versions.glob("*")) - {folder}:  # It may hold a large unpacked copy.
+            shutil.rmtree(outdated, ignore_errors=True)
+        write_json(record, asdict(_scan(path, limit, folder / "index.json")))
+    return SampleFile(**json.loads(record.read_text(encoding="utf-8")))
+
+
+def _job_path(path: Path) -> Path:
     """A name that neither Snakemake takes for a template, nor a command for an option."""
-    if _TEMPLATE_MARKS.search(str(path)):
-        link = SURVEYS / stamp / _TEMPLATE_MARKS.sub("_", path.name)
-        if not link.is_symlink():
-            link.parent.mkdir(exist_ok=True)
-            link.symlink_to(path.resolve())
-        return str(link)
-    return str(path.absolute() if str(path).startswith("-") else path)
+    if not (_TEMPLATE_MARKS.search(str(path)) or str(path).startswith("-")):
+        return path
+    link = SURVEYS / "links" / _digest(str(path)) / _TEMPLATE_MARKS.sub("_", path.name)
+    if not link.is_symlink():
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(path if path.is_absolute() else os.path.relpath(path, link.parent.resolve()))
+    return link
 
 
 def survey(path: Path, source: Source, limit: int | None) -> SampleFile:
-    """What the first `limit` events hold. A file is read once, and again only if it changes."""
-    status = path.stat()
-    stamp = _digest(str(path.resolve()), status.st_size, status.st_mtime_ns, limit)
-    record = SURVEYS / f"{stamp}.json"
-    if not record.is_file():
-        write_json(record, asdict(_read_through(path, limit)))
-    found = SampleFile(**json.loads(record.read_text(encoding="utf-8")))
-    if missing := set(source.jets or ()) - set(found.jets):
-        raise InputError(f"{path}: holds no events with {min(missing)} jets, though the config says so")
-    jets = source.jets or found.jets
-    return replace(found, path=_job_path(path, stamp), jets=jets, group=source.group_of(path))
+    """One file of a source."""
+    group, found = source.group_of(path), scanned(path, limit)
+    return replace(
+        found,
+        path=str(_job_path(path)),
+        jets=[jets for jets in found.jets if jets in (source.jets or [jets])],
+        group=group,
+        taken_jets=source.jets,
+        cross_section=source.cross_section,
+    )
+
+
+def check_one_sample(files: Sequence[SampleFile]) -> None:
+    """One cross section cannot be that of files with different multiplicities."""
+    fullest = max(files, key=lambda file: len(file.jets))
+    for file in files:
+        if file.jets and set(file.jets).isdisjoint(fullest.jets):
+            cause = f"holds other multiplicities than {fullest.path}"
+            raise InputError(f"{file.path}: {cause}, so each needs a cross_section of its own")
+
+
+def survey_all(paths: Sequence[Path], source: Source, limit: int | None) -> list[SampleFile]:
+    files = [survey(path, source, limit) for path in paths]
+    if missing := set(source.jets or ()).difference(*(file.jets for file in files)):
+        name = source.path or source.address
+        raise InputError(f"{name}: holds no events with {min(missing)} jets, though the config says so")
+    if source.cross_section and files:
+        check_one_sample(files)
+    return files

@@ -1,6 +1,7 @@
 """From a checked config to its sample sets. What no job could make good is refused here, before any runs."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from mess.kernels.lazy import lazy_module
 from mess.qcd.sets import proton_entries
 from mess.study.config_schema import config_schema
 from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, most_events
-from mess.study.plan.sources import BUILTIN, SampleFile, Source, survey
+from mess.study.plan.sources import BUILTIN, SampleFile, Source, check_one_sample, survey_all
 
 if TYPE_CHECKING:
     from mess.shower import parameters
@@ -20,6 +21,7 @@ else:
     parameters = lazy_module("mess.shower.parameters")
 
 LARGEST_SEED = 900_000_000  # Pythia's
+_MOST_JETS = config_schema()["$defs"]["jets"]["maximum"]
 _OTHER_FOLDERS = ("scaling", "agreement")  # under results/figures
 _SHOWER_KEYS = config_schema()["$defs"]["shower_parameters"]["properties"]
 _W_PROCESSES = {Process.W, Process.W_MINUS, Process.W_PLUS}
@@ -43,15 +45,25 @@ def _common_process(files: list[SampleFile], stated: str | None, place: str) -> 
 
 def _local_files(sources: list[Source], limit: int | None, place: str) -> list[SampleFile]:
     files = [
-        survey(path, source, limit) for source in sources if source.path for path in source.local_paths()
+        file for source in sources if source.path for file in survey_all(source.local_paths(), source, limit)
     ]
     taken: set[tuple[Path, int]] = set()
     for file in files:
-        parts = {(Path(file.path).resolve(), jets) for jets in file.jets}
+        parts = {(Path(file.path).resolve(), jets) for jets in range(_MOST_JETS + 1) if file.may_hold(jets)}
         if parts & taken:
             raise InputError(f"{place}: {file.path} is listed twice")
         taken |= parts
     return files
+
+
+def _with_cross_sections(files: list[SampleFile], stated: list[float], place: str) -> list[SampleFile]:
+    if len(stated) == 1:
+        check_one_sample(files)
+    elif len(stated) != len(files):
+        raise InputError(
+            f"{place}: cross_section needs one value a file: {len(stated)} for {len(files)} files"
+        )
+    return [replace(file, cross_section=stated[number % len(stated)]) for number, file in enumerate(files)]
 
 
 def _shower_parameters(keys: dict[str, Any], place: str) -> dict[str, Any]:
@@ -81,6 +93,12 @@ def _sample_set(
             if key not in keys:
                 raise InputError(f"{place}: {key} is needed, since no local file tells it")
     files = _local_files(sources, most_events(keys.get("events", ())), place)
+    if "cross_section" in keys:
+        if not files or any(source.address or source.cross_section for source in sources):
+            raise InputError(
+                f"{place}: a set's cross_section is for local files alone: give each source its own"
+            )
+        files = _with_cross_sections(files, keys.pop("cross_section"), place)
     keys["process"] = _common_process(files, keys.get("process"), place)
     if "max_jets" not in keys:
         keys["max_jets"] = max(jets for file in files for jets in file.jets)
@@ -108,6 +126,7 @@ def _check(samples: SampleSet) -> None:
             samples.check_cuts(jets, [file for file in samples.files if jets in file.jets])
         else:
             samples.files_with(jets)
+            samples.cross_sections(samples.pooled_files(jets))
 
 
 def _add_sweep(sets: dict[str, SampleSet], config: dict[str, Any]) -> None:
