@@ -78,7 +78,7 @@ def oddities():
     }
 
 
-def test_densities_agree_with_real_lhapdf(install, lhapdf_python):
+def test_densities_agree_with_real_lhapdf(install, rivet_python):
     grids = [path for path in sorted(WHEEL.glob("*.dat")) if "lhagrid1" in path.read_text()[:200]]
     # LHAPDF insists on the closing dashes, which some of these lack.
     texts = {path.stem: path.read_text().rstrip().removesuffix("---").rstrip() + "\n---\n" for path in grids}
@@ -91,7 +91,7 @@ def test_densities_agree_with_real_lhapdf(install, lhapdf_python):
         for scales in [(0.2, 1.7), (1.7, 6), (6, 90)] * 8
     ]
     answer = subprocess.run(
-        [*lhapdf_python, "-c", ORACLE], input=json.dumps([names, points]), capture_output=True, text=True
+        [*rivet_python, "-c", ORACLE], input=json.dumps([names, points]), capture_output=True, text=True
     )
     assert answer.returncode == 0, answer.stderr
     expected = json.loads(answer.stdout.splitlines()[-1])
