@@ -30,7 +30,8 @@ rivet: .rivet/installed
 	@test -n "$(CONDA)" || { echo "make rivet needs micromamba, mamba or conda on PATH. Miniforge brings the last two:" \
 		"https://conda-forge.org/download" >&2; exit 1; }
 	rm -rf .rivet
-	CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$(CONDA)" env create --quiet --prefix "$(CURDIR)/.rivet" --file environment.yml
+	CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true CONDA_CHANNEL_PRIORITY=strict \
+		"$(CONDA)" env create --quiet --prefix "$(CURDIR)/.rivet" --file environment.yml
 	PATH="$(CURDIR)/.rivet/bin:$$PATH" PYTHONPATH= .rivet/bin/rivet --version
 	touch $@
 

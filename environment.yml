@@ -3,7 +3,6 @@
 name: mess
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.12,<4
   - rivet>=4.1,<5
