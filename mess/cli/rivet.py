@@ -7,7 +7,8 @@ import argparse
 import sys
 
 from mess.cli import merge
-from mess.run.rivet import merge_into_rivet
+from mess.run.options import open_options
+from mess.run.rivet import run_with_rivet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,4 +16,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    merge.print_table(merge_into_rivet(*merge.job_and_settings(options)), sys.stdout)
+    result = run_with_rivet(open_options(options.files, options.merging_scale, merge.keywords(options)))
+    outputs = {str(path) for path in (options.lhe, options.yoda, options.summary)}
+    merge.print_table(result.summary, sys.stderr if outputs & {"-", "/dev/stdout"} else sys.stdout)

@@ -59,7 +59,7 @@ def _draw(axes: Axes, curve: Curve, heights: Array, errors: Array) -> None:
 
 
 def _fill(axes: Axes, edges: Array, low: Array, high: Array, **style: Any) -> None:
-    axes.fill_between(edges, np.append(low, low[-1]), np.append(high, high[-1]), step="post", lw=0, **style)
+    axes.fill_between(np.repeat(edges, 2)[1:-1], np.repeat(low, 2), np.repeat(high, 2), lw=0, **style)
 
 
 def _frame_main(axes: Axes, curves: Sequence[Curve], legend_rows: int) -> None:

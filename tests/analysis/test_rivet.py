@@ -127,6 +127,26 @@ def test_multiplicities_and_chunks_add_up_to_one_run(rivet, yoda_script):
     assert_same_points(yoda_script, "sum.yoda", "ours.yoda", errors=False, rtol=10 * ROUNDED)
 
 
+def test_rivet_tells_by_how_much_its_errors_are_off(rivet, capsys):
+    """The factor is that between the built-in errors, which know of the repeats, and Rivet's."""
+    sample()
+    options = "--repeat", "4", "--analyses", "MC_ZINC"
+    theirs = run("rivet", "rivet.yoda", *options)["/_EVTCOUNT"]
+    factor = (run("merge", "ours.yoda", *options)["/_EVTCOUNT"].sumw2 / theirs.sumw2) ** 0.5
+    assert 1.05 < factor <= 2
+    assert f"is {factor:.2g} times" in capsys.readouterr().err
+
+
+def test_rivet_finds_the_cross_section_in_the_first_tenth_of_a_stream(rivet):
+    events = boson_events([0] * 1500 + [1] * 1500 + [2] * 1500)
+    Path("in.lhe").write_text(lhe_text(events))
+    whole = run("merge", "ours.yoda", "--hepmc", "out.hepmc", "--analyses", "MC_ZINC")
+    tenth = str(int(whole["/_EVTCOUNT"].entries / 10))
+    call("rivet", "-n", tenth, "-a", "MC_ZINC", "-o", "rivet.yoda", "out.hepmc")
+    value, error = cross_section(read_yoda("rivet.yoda"))
+    assert abs(value - cross_section(whole)[0]) < 3 * error < 0.6 * value
+
+
 def test_an_analysis_that_only_rivet_has(rivet):
     Path("in.lhe").write_text(lhe_text(annihilation_events([0] * 20), EE_HEADER))
     objects = run("rivet", "out.yoda", "--analyses", "MC_XS")

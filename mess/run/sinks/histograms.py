@@ -35,6 +35,7 @@ class HistogramSink:
             job.analyses if names is None else names,
             job.analysis_path,
             setup.lepton,
+            setup.weight_names,
         )
 
     def digest(self, piece: Piece) -> Callable[[], None]:
@@ -57,8 +58,12 @@ class HistogramSink:
             runner.Part(tally, shares[key].unit, files[key[0]].populations)
             for key, tally in sorted(self._tallies.items())
         ]
+        varied = {
+            name: (each["cross_section_pb"], each["cross_section_error_pb"])
+            for name, each in result.summary.get("variations", {}).items()
+        }
         result.histograms |= self._analyses.objects(
-            parts, result.cross_section_pb, result.cross_section_error_pb
+            parts, result.cross_section_pb, result.cross_section_error_pb, variations=varied
         )
         result.summary["cpu_seconds"]["analysis"] += self._seconds
         if self._path:
