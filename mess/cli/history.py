@@ -7,6 +7,7 @@ import numpy as np
 
 from mess.cli._options import add_physics_options, count, merge_settings
 from mess.events.checks import prepare
+from mess.events.choice import choose_born
 from mess.events.files import open_sample
 from mess.kernels.errors import InputError
 from mess.merging.merger import Merger
@@ -46,9 +47,11 @@ def run(options: argparse.Namespace) -> None:
     if seen < options.event:
         raise InputError(f"{options.file}: event {options.event}: the file holds only {seen} events")
     last = batch.select(np.arange(batch.size) == batch.size - 1)
-    hard = prepare(last, sample.header, options.file, options.process)
-    settings = merge_settings(options, max_jets=int(hard.jets[0]))
+    choice = choose_born([sample], options.process, options.b_mass)
+    hard = prepare(last, sample.header, options.file, choice.process, choice.b_mass)
+    settings = merge_settings(options, max_jets=int(hard.jets[0]), born=choice.process.born, b_mass=choice.b_mass)
     history = Merger(settings, sample.header.beams).history(hard.events, 0)
+    print(choice.description)
     print(f"event {options.event}: {hard.process} + {hard.jets[0]} jets, {history.candidates} candidate(s)")
     if history.nodes:
         print(*_table(history), sep="\n")

@@ -31,6 +31,10 @@ _TOP_ADVICE = (
     ": top production is no correction to a process without tops. "
     "Generate with four flavours or without top resonances, or with tops as a decay chain"
 )
+_DECAY_ADVICE = (
+    ". If only some events show a resonance that decays to partons, "
+    "declare a process with those partons, or generate with a decay chain"
+)
 
 
 def _kinds(files: Sequence[Census]) -> list[Kind]:
@@ -209,7 +213,9 @@ def _refusal(file: Census, kind: Kind, wanted: Process | None, by_others: bool =
             )
     if not reading_as(own, kind) and own.either_charge() is wanted.either_charge():
         return file.error(kind, f" cannot come from the process {wanted} by QCD branchings")
-    return file.error(kind, f"{': its process is' if by_others else ' is the process'} {own}, not {wanted}")
+    decays = any(reading.frees_partons for other in file.kinds for reading in other.readings)
+    verb = ": its process is" if by_others else " is the process"
+    return file.error(kind, f"{verb} {own}, not {wanted}{_DECAY_ADVICE * decays}")
 
 
 def check_kinds(process: Process, files: Sequence[Census]) -> None:
