@@ -21,8 +21,9 @@ def add_workload_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def workload_and_settings(options: argparse.Namespace) -> tuple[Workload, MergeSettings]:
-    workload = read_workload(options.files, options.groups, options.jets, options.process)
+    workload = read_workload(options.files, options.groups, options.jets, options.process, options.b_mass)
     needed = max(1, *workload.by_jets)
     if options.max_jets is not None and options.max_jets < needed:
         raise InputError(f"--max-jets {options.max_jets} is too low: these events need {needed}")
-    return workload, merge_settings(options, max_jets=options.max_jets or needed)
+    chosen = {"born": workload.process.born, "b_mass": workload.b_mass}
+    return workload, merge_settings(options, max_jets=options.max_jets or needed, **chosen)

@@ -49,7 +49,9 @@ def run(options: argparse.Namespace) -> None:
     last = batch.select(np.arange(batch.size) == batch.size - 1)
     choice = choose_born([sample], options.process, options.b_mass)
     hard = prepare(last, sample.header, options.file, choice.process, choice.b_mass)
-    settings = merge_settings(options, max_jets=int(hard.jets[0]), born=choice.process.born, b_mass=choice.b_mass)
+    settings = merge_settings(
+        options, max_jets=int(hard.jets[0]), born=choice.process.born, b_mass=choice.b_mass
+    )
     history = Merger(settings, sample.header.beams).history(hard.events, 0)
     print(choice.description)
     print(f"event {options.event}: {hard.process} + {hard.jets[0]} jets, {history.candidates} candidate(s)")

@@ -70,7 +70,7 @@ class BornChoice:
             yield f"all events have two quark lines: for vector-boson fusion, add QCD=0 to '{reaction}'"
         readings = [reading_as(self.process, kind) for file in self.files for kind in file.kinds]
         fewest = min(reading.partons for reading in readings if reading) - self.process.born.partons
-        generated = any(getattr(file.header, "declared_process", None) for file in self.files)
+        generated = any(file.header.declared_process for file in self.files)
         if fewest and generated and not (self.declared or reaction.electroweak):
             born = replace(reaction, jets=reaction.jets + fewest)
             yield f"all jets beyond '{reaction}' count as extra: if the Born process is '{born}', declare it"

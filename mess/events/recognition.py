@@ -112,7 +112,7 @@ def _declarations(files: Sequence[Census]) -> list[Reaction]:
     found = []
     for file in files:
         with suppress(ProcessError):  # the events say better what is out of reach
-            reaction, order = read_words(getattr(file.header, "declared_process", None) or "")
+            reaction, order = read_words(file.header.declared_process or "")
             if order and reaction.jets - order >= 2 and reaction.singlets and not reaction.tops:
                 reaction = replace(reaction, jets=reaction.jets - order, electroweak=True).normalised()
             found.append(reaction)

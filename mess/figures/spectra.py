@@ -159,7 +159,9 @@ class Spectra:
         sentences.append("Errors are statistical.")
         by_rivet = f"/RAW{self.observable.path}" in self.central.objects
         if by_rivet and (self.central.correlated or settings["repeat"] > 1):
-            sentences.append("Rivet takes repeated showers and populations as independent, so they are too small.")
+            sentences.append(
+                "Rivet takes repeated showers and populations as independent, so they are too small."
+            )
         if any(curve.ratio_errors is not None for curve in self.curves):
             sentences.append(
                 "Variations share their events: in the ratio, their bars are those of the difference."

@@ -54,6 +54,8 @@ class PeerMerger:
         events = showered_batch(
             take_events(batch, kept // repeat), [showers[place].particles for place in kept]
         )
+        if len(events.variations):
+            events = events._replace(variations=events.variations * factor[kept, np.newaxis] / repeat)
         return MergedBatch(
             events=events._replace(weight=events.weight * factor[kept] / repeat),
             factor=factor.reshape(-1, repeat),
@@ -116,4 +118,5 @@ def write_peer_input(path: Path, header: Header, events: EventBatch, settings: M
     events = events._replace(
         weight=ones, trials=ones, scale=scale, population=np.arange(events.size, dtype=np.int32)
     )
-    write_sample(path, dataclasses.replace(header, cross_section=1, weight_strategy=3, notes={}), [events])
+    header = dataclasses.replace(header, cross_section=1, weight_strategy=3, notes={}, weight_names=())
+    write_sample(path, header, [events])

@@ -1,11 +1,10 @@
 """Between canonical events and Pythia's event record."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from mess.events.batch import PARTICLE_FIELDS, EventBatch, Status
+from mess.peers.pythia_types import Event, Particle, Pythia
 
 _RESONANCE = -22  # the status of a decayed resonance in Pythia's record of the hard process
 _FIRST_OUTGOING = 5
@@ -23,27 +22,27 @@ def in_one_step(events: EventBatch) -> EventBatch:
     return events._replace(offsets=np.searchsorted(kept, events.offsets), **columns)
 
 
-def _row(particle: Any, status: Status, mother: int) -> list[float]:
+def _row(particle: Particle, status: Status, mother: int) -> list[float]:
     codes = [particle.id(), particle.col(), particle.acol(), status, mother]
     return [*codes, particle.e(), particle.px(), particle.py(), particle.pz()]
 
 
-def _decayed(event: Any) -> list[int]:
+def _decayed(event: Event) -> list[int]:
     """The last copy of each decayed resonance, mothers first."""
     lines = (index for index in range(_FIRST_OUTGOING, event.size()) if event[index].status() == _RESONANCE)
     return sorted({last for index in lines if not event[last := event[index].iBotCopyId()].isFinal()})
 
 
-def _owner(event: Any, index: int, decayed: list[int]) -> int:
+def _owner(event: Event, index: int, decayed: list[int]) -> int:
     """The resonance that a particle descends from; 0 for the hard system."""
     while (mother := event[index].mother1()) not in decayed:
         if not _FIRST_OUTGOING <= mother < index:
             return 0
         index = mother
-    return int(mother)
+    return mother
 
 
-def showered_particles(pythia: Any, decays: bool) -> NDArray[np.float64]:
+def showered_particles(pythia: Pythia, decays: bool) -> NDArray[np.float64]:
     """The columns are pdg, colour, anticolour, status, mother, E, px, py, pz."""
     event, systems = pythia.event, pythia.partonSystems
     incoming = sorted((event[systems.getInA(0)], event[systems.getInB(0)]), key=lambda p: -p.pz())

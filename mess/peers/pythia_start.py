@@ -5,18 +5,19 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from mess.kernels.errors import InputError
+from mess.kernels.lazy import lazy_module
+from mess.peers.pythia_types import Pythia
+
+pythia8mc = lazy_module("pythia8mc")
 
 _STANDARD_OUTPUT = 1
 
 
-def start_peer(path: Path, words: Mapping[str, object]) -> Any:
+def start_peer(path: Path, words: Mapping[str, object]) -> Pythia:
     """Pythia, ready for the events of an LHE file."""
-    import pythia8mc
-
-    pythia = pythia8mc.Pythia("", False)
+    pythia: Pythia = pythia8mc.Pythia("", False)
     for name, value in {**words, "Beams:frameType": 4, "Beams:LHEF": path}.items():
         if pythia.settings.isWord(name) and not str(value).isdecimal():
             pythia.settings.word(name, str(value))  # readString would cut it at a space

@@ -1,5 +1,6 @@
 """Recognising any Born process, and the canonical form of its events."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -27,7 +28,7 @@ def any_born(monkeypatch):
 
 def sample(*texts, generate=None, path="file", **options):
     events = events_of(*texts, **options)
-    header = SimpleNamespace(**vars(header_of(events)) | {"declared_process": generate})
+    header = replace(header_of(events), declared_process=generate)
     return SimpleNamespace(path=path, header=header, batches=lambda *_: [events])
 
 

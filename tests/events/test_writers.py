@@ -66,6 +66,22 @@ def test_a_failure_leaves_no_sample(tmp_path, ending):
     assert not list(tmp_path.iterdir())
 
 
+def test_named_weights_are_written_as_pythia_and_our_reader_take_them(tmp_path):
+    names, events = ("merging_scale=10", "muR 2"), boson_events([0, 1, 2])
+    events = events._replace(weight=np.array([1.0, 2, 3]), variations=np.array([[0.5, 2], [0, -4], [3, 3.5]]))
+    with event_writer(path := tmp_path / "out.lhe", replace(HEADER, weight_names=names), "lhe") as writer:
+        writer.write(events)
+    sample = open_sample(path)
+    assert sample.header.weight_names == ("merging_scale=10", "muR_2")
+    read = next(sample.rows(10, None, sample.header.weight_names)).real_events()
+    np.testing.assert_allclose(read.variations, 3 * events.variations)
+    pythia = start_peer(path, {**QUIET, "PartonLevel:all": False})
+    for weights in 3 * events.variations:
+        assert pythia.next()
+        found = [pythia.infoPython().getWeightsDetailedValue(name) for name in sample.header.weight_names]
+        np.testing.assert_allclose(found, weights)
+
+
 def test_an_unknown_ending(tmp_path):
     with pytest.raises(InputError, match="must end in"):
         write_sample(tmp_path / "sample.root", DESCRIBED, [EVENTS])

@@ -94,6 +94,7 @@ def _write_plan(
         "path": written("all", join_batches([warm_up, *(run.events for run in runs)]))["path"],
         "settings": pickle.dumps(settings).hex(),
         "words": words,
+        "process": workload.process,
         "warm_up": written("warm_up", warm_up),
         "runs": [written(f"run_{index}", run.events) for index, run in enumerate(runs)],
     }

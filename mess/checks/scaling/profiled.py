@@ -35,6 +35,7 @@ class _Ours:
         from mess.events.files import open_sample
         from mess.merging.merger import Merger
 
+        self._process = plan.get("process")
         self._samples = {run["path"]: open_sample(run["path"]) for run in (plan["warm_up"], *plan["runs"])}
         self._merger = Merger(
             pickle.loads(bytes.fromhex(plan["settings"])), open_sample(plan["path"]).header.beams
@@ -45,7 +46,8 @@ class _Ours:
 
         sample = self._samples[run["path"]]
         for batch in sample.batches():
-            self._merger.merge(prepare(batch, sample.header, sample.path).events, run["seed"])
+            hard = prepare(batch, sample.header, sample.path, self._process, self._merger.settings.b_mass)
+            self._merger.merge(hard.events, run["seed"])
 
     def move_past(self, run: dict[str, Any]) -> None:
         pass

@@ -69,7 +69,8 @@ class _Bench:
     def our_events(self, parts: Sequence[EventBatch]) -> list[float]:
         def merge_file(source: int) -> None:
             for batch in sample.batches():
-                self.merger.merge(prepare(batch, self.header, self.path).events, source)
+                hard = prepare(batch, self.header, self.path, self.hard.process, self.settings.b_mass)
+                self.merger.merge(hard.events, source)
 
         times = []
         for source, part in enumerate([parts[0], *parts]):

@@ -16,12 +16,12 @@ from mess import __version__
 from mess.checks.scaling.records import FORMAT_VERSION, Measurement
 from mess.events.batch import EventBatch, join_batches, take_events
 from mess.events.header import Header
-from mess.events.particles import BOTTOM, GLUON
-from mess.events.process import Process
+from mess.events.particles import GLUON, TOP
+from mess.events.process import Process, joint_process
 from mess.kernels.errors import InputError
 from mess.merging.settings import MergeSettings
 from mess.peers.pythia_process import HardProcess, hard_processes
-from mess.run.inputs import joint_process, open_inputs
+from mess.run.inputs import open_inputs, settle_born
 
 EVENTS_READ = 100_000  # from the head of each file
 _INCOMING = ("qq", "qg", "gg")
@@ -33,6 +33,7 @@ class Workload:
     process: Process
     by_jets: dict[int, dict[str, EventBatch]]  # and by the label of the files' group
     notes: list[dict[str, str]]  # of each file
+    b_mass: float = 0.0
 
     def events(self, jets: int, seed: int) -> EventBatch:
         """All events of a multiplicity, in random order."""
@@ -46,9 +47,11 @@ class Workload:
         names = sorted(groups, key=lambda name: -groups[name].size)
         return {name: shuffled(groups[name], seed) for name in names}
 
+    def all_events(self) -> EventBatch:
+        return join_batches([batch for groups in self.by_jets.values() for batch in groups.values()])
+
     def hard_process(self) -> HardProcess:
-        events = join_batches([batch for groups in self.by_jets.values() for batch in groups.values()])
-        hard, *others = hard_processes(events, self.process)
+        hard, *others = hard_processes(self.all_events(), self.process)
         if others:
             raise InputError("a measurement takes one kind of event: one charge of W, all decayed or none")
         return hard
@@ -72,9 +75,11 @@ def read_workload(
     labels: Sequence[str],
     multiplicities: Sequence[int],
     expected: Process | None = None,
+    b_mass: float | None = None,
 ) -> Workload:
     """With no multiplicities named, all that the files hold."""
     files = open_inputs(paths, labels, expected, EVENTS_READ)
+    choice = settle_born(files, expected, b_mass)
     found: dict[int, dict[str, list[EventBatch]]] = defaultdict(lambda: defaultdict(list))
     process = None
     for file in files:
@@ -87,7 +92,21 @@ def read_workload(
         raise InputError(f"{files[0].path}: no event with {min(missing)} jets in the files given")
     assert process is not None
     by_jets = {n: {label: join_batches(parts) for label, parts in found[n].items()} for n in sorted(found)}
-    return Workload(files[0].header, process, by_jets, [file.header.notes for file in files])
+    notes = [file.header.notes for file in files]
+    workload = Workload(files[0].header, process, by_jets, notes, choice.b_mass)
+    return workload if process in list(Process) else _of_commonest_kind(workload)
+
+
+def _of_commonest_kind(workload: Workload) -> Workload:
+    """A peer is told one list of particles a run, and events may differ in leptons or resonance lines."""
+    kinds = hard_processes(workload.all_events(), workload.process)
+    commonest = max(kinds, key=lambda kind: kinds[kind].sum())
+    by_jets: dict[int, dict[str, EventBatch]] = defaultdict(dict)
+    for jets, groups in workload.by_jets.items():
+        for label, events in groups.items():
+            if (chosen := hard_processes(events, workload.process).get(commonest)) is not None:
+                by_jets[jets][label] = events.select(chosen)
+    return dataclasses.replace(workload, by_jets=dict(by_jets))
 
 
 def shuffled(events: EventBatch, seed: int) -> EventBatch:
@@ -95,7 +114,9 @@ def shuffled(events: EventBatch, seed: int) -> EventBatch:
 
 
 def quark_pairs(events: EventBatch) -> NDArray[np.int64]:
-    return np.add.reduceat(np.abs(events.pdg) <= BOTTOM, events.offsets[:-1], dtype=np.int64) // 2
+    """Of the hard system."""
+    hard = events.mother == 0 if len(events.mother) else True
+    return np.add.reduceat((np.abs(events.pdg) <= TOP) & hard, events.offsets[:-1], dtype=np.int64) // 2
 
 
 def subprocess_groups(events: EventBatch) -> dict[str, EventBatch]:
