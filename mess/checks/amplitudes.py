@@ -18,7 +18,7 @@ from mess.shower.antennae import C_A
 from mess.shower.branching import Branching, branch, cluster, splitting_sign
 from mess.shower.conversion import store_state
 from mess.shower.sectors import Clustering, softest_clustering
-from mess.shower.state import GLUON, STATE, Kind, is_incoming, topology_of
+from mess.shower.state import GLUON, STATE, Kind, is_incoming, ring_slots, topology_of
 
 APPROACH = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)  # the invariant that vanishes, over S
 LIMIT_TOLERANCE = 1e-4
@@ -32,7 +32,7 @@ def stripped_square(state: Record) -> float:
     """The squared amplitude of a state's colour flow, without its coupling and colour factors."""
     event = blank_batch(1, state.slots + state.singlet_size)
     store_state(state, event, 0)
-    order, slot, factor = [], int(state.born_quark), 1.0
+    order, slot, factor = [], ring_slots(state)[-1], 1.0
     for _ in range(state.slots - state.first_coloured):
         flavour = state.partons[slot].flavour
         order.append(slot if is_incoming(slot) else slot + state.singlet_size)

@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from mess.events.batch import EventBatch, blank_batch
 from mess.kernels.jit import Record, inline_kernel, kernel, new_record, record_type
 from mess.kernels.random import start_stream, uniform
+from mess.merging.history import starting_t
 from mess.merging.merger import Merger
 from mess.merging.rings import CHAINS, find_chains, next_ring
 from mess.merging.scales import is_resolved
 from mess.qcd.pdf import density
 from mess.shower.branching import Branching, coloured_antenna, splitting_sign, take_back
-from mess.shower.conversion import load_state, store_state
+from mess.shower.conversion import load_event, load_state, store_state
 from mess.shower.evolution import EVOLUTION, branch_in_sector
 from mess.shower.limits import FLAVOURS, MAX_FRACTION, above_thresholds, in_phase_space
 from mess.shower.model import log_fraction, proton_flavour
@@ -157,6 +158,14 @@ def load_ring(events: EventBatch, event: int, chains: Record, state: Record) -> 
 
 
 @kernel
+def load_born(events: EventBatch, event: int, model: Record, chains: Record, state: Record) -> None:
+    """`load_ring` for the model's Born process."""
+    load_event(events, event, model, state)
+    find_chains(state, chains)
+    next_ring(state, chains)
+
+
+@kernel
 def _dress(
     scratch: Record,
     model: Record,
@@ -171,8 +180,8 @@ def _dress(
     stream, kept = scratch.evolution.stream, 0
     for event in range(len(weights)):
         start_stream(stream, seed, born.number[event], jets)
-        load_ring(born, event, scratch.chains, scratch.state)
-        t, weight = math.inf, 1.0
+        load_born(born, event, model, scratch.chains, scratch.state)
+        t, weight = starting_t(model, scales, scratch.state, born.scale[event]), 1.0
         for _ in range(jets):
             t, factor = add_branching(scratch, model, pdf, scales, t, born.scale[event])
             weight *= factor * born.alpha_s[event]

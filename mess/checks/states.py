@@ -7,26 +7,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.events.batch import Beams
+from mess.events.born import Born
 from mess.kernels.jit import Record, kernel, new_record, record_type
 from mess.kernels.random import start_stream
 from mess.merging.merger import Merger
 from mess.shower.branching import changed_parent, take_back
 from mess.shower.evolution import EVOLUTION, next_branching, start_evolution
-from mess.shower.state import FIRST_FINAL, STATE, topology_of
+from mess.shower.state import FIRST_FINAL, STATE, Protection, set_born, topology_of
 from mess.shower.trials import next_trial
 
 LHC = Beams((2212, 2212), (7000.0, 7000.0))
+_DEFAULT_BORN = Born()
 OFFER = record_type(kind=np.int64, topology=np.int64, leg=np.int64, t=np.float64, v=np.float64)
 
 
-def ring_state(flavours: Sequence[int], momenta: NDArray[np.float64], ring: Sequence[int]) -> Record:
+def ring_state(
+    flavours: Sequence[int], momenta: NDArray[np.float64], ring: Sequence[int], born: Born = _DEFAULT_BORN
+) -> Record:
     """Slots with these crossed flavours and momenta, joined in the order of `ring`.
 
-    The ring begins with the Born antiquark. One or two further flavours and momenta are the singlet's.
+    The ring begins with the Born antiquark, if any. Further flavours and momenta are the singlets'.
     """
     state = new_record(STATE)
     state.first_coloured = 0 if 0 in ring else FIRST_FINAL
-    state.slots, state.born_quark = state.first_coloured + len(ring), ring[-1]
+    state.slots = state.first_coloured + len(ring)
     state.singlet_size = len(flavours) - state.slots
     for index, (flavour, p) in enumerate(zip(flavours, momenta, strict=True)):
         particle = state.partons[index] if index < state.slots else state.singlet[index - state.slots]
@@ -34,6 +38,9 @@ def ring_state(flavours: Sequence[int], momenta: NDArray[np.float64], ring: Sequ
         particle.e, particle.x, particle.y, particle.z = p
     for left, right in zip(ring, np.roll(ring, -1), strict=True):
         state.partons[left].next, state.partons[right].previous = right, left
+    for end in (ring[0], ring[-1]):
+        state.partons[end].protection = Protection.JUNCTION if flavours[end] else Protection.NONE
+    set_born(state, *born)
     return state
 
 

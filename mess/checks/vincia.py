@@ -88,7 +88,7 @@ def departure_effects(settings: MergeSettings, samples: Sequence[HardSample]) ->
     # The evolution pT can be the merging scale only above the samples' kT cut.
     in_pt = replace(settings, scale_definition=ScaleDefinition.PT, merging_scale=2 * settings.merging_scale)
     defaults = {base: _spectra(meter, _ours, base, samples) for base in (settings, in_pt)}
-    for departure in (*Departure, Departure.ALL):
+    for departure in (*(Departure.ALL & ~Departure.TOP_VETO), Departure.ALL):  # These samples have no top.
         base = in_pt if departure is Departure.PT_SCALE else settings
         changed = _spectra(meter, _ours, replace(base, departures=departure), samples)
         variant = str(departure.name).lower().replace("_", " ")

@@ -7,16 +7,16 @@ from mess.events.batch import EventBatch
 from mess.kernels.clock import nanoseconds
 from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.kernels.random import start_stream
+from mess.merging.decays import DECAYS, add_decays, has_decays
+from mess.merging.decays import MAX_EVENT_ROWS as MAX_EVENT_ROWS
 from mess.merging.history import SEARCH, extra_partons, find_history
 from mess.merging.result import Outcome
 from mess.merging.scales import Definition, is_resolved
 from mess.merging.weight import has_density, history_factor, trial_branches
 from mess.shower import departures
-from mess.shower.conversion import load_state, store_state
-from mess.shower.evolution import EVOLUTION, next_branching, renew_trials, start_evolution
-from mess.shower.state import MAX_PARTONS, STATE, copy_state
-
-MAX_EVENT_ROWS = MAX_PARTONS + 2
+from mess.shower.conversion import load_event, store_state
+from mess.shower.evolution import EVOLUTION, finish_shower, next_branching, start_evolution
+from mess.shower.state import STATE, copy_state
 
 # A thread's scratch space, and how far it has come in its batch.
 WORKSPACE = record_type(
@@ -31,13 +31,14 @@ WORKSPACE = record_type(
     search=SEARCH,
     evolution=EVOLUTION,
     state=STATE,
+    decays=DECAYS,
 )
 
 
 @inline_kernel
 def _event_history(work: Record, model: Record, scales: Record, events: EventBatch, event: int) -> Outcome:
     state = work.search.event
-    load_state(events, event, state)
+    load_event(events, event, model, state)
     if (
         scales.definition != Definition.PT
         and extra_partons(state) > 0
@@ -60,12 +61,23 @@ def _shower(
     tested = branching.t > 0 and jets < scales.max_jets
     if tested and is_resolved(scales, state, departures.veto_t(model, state, branching)):
         return Outcome.VETOED_BRANCHING
-    while branching.t > 0:
-        if state.slots == MAX_PARTONS:
-            return Outcome.TOO_MANY_PARTONS
-        renew_trials(evolution, model, state, branching)
-        branching = next_branching(evolution, model, pdf, state)
-    return Outcome.KEPT
+    if tested and departures.always_vetoes(model, state, branching):
+        return Outcome.VETOED_BRANCHING
+    return (
+        Outcome.KEPT if finish_shower(evolution, model, pdf, state, branching) else Outcome.TOO_MANY_PARTONS
+    )
+
+
+@inline_kernel
+def _store(
+    work: Record, model: Record, pdf: Record, events: EventBatch, event: int, showered: EventBatch
+) -> Outcome:
+    """Write `work.state` as the next showered event, with the hard event's decays."""
+    state, index = work.state, work.showers_kept
+    store_state(state, showered, index)
+    if not has_decays(events, event):
+        return Outcome.KEPT
+    return add_decays(work.decays, work.evolution, model, pdf, state, events, event, showered, index)
 
 
 @inline_kernel
@@ -113,10 +125,11 @@ def merge_batch(
             else:
                 result = _shower(work, model, pdf, scales, history, mu_f)
         if result == Outcome.KEPT:
+            result = _store(work, model, pdf, events, event, showered)
+        if result == Outcome.KEPT:
             if weight == 0:
                 weight = history_factor(model, pdf, history, mu_f, events.alpha_s[event])
             factor[event, repeat] = weight
-            store_state(work.state, showered, work.showers_kept)
             work.showers_kept += 1
         outcome[event, repeat] = result.value
         work.showers_done += 1
@@ -129,6 +142,6 @@ def cluster_batch(
 ) -> None:
     """Find the histories and nothing more."""
     for event in range(len(complete)):
-        load_state(events, event, search.event)
+        load_event(events, event, model, search.event)
         find_history(search, model, scales, events.scale[event])
         complete[event] = search.best >= 0 and search.histories[search.best].missing == 0

@@ -9,13 +9,13 @@ from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.merging.born import born_weight
 from mess.merging.result import Outcome
 from mess.merging.rings import CHAINS, find_chains, next_ring
-from mess.merging.scales import Definition, is_resolved
+from mess.merging.scales import Definition, is_resolved, jets_resolved
 from mess.shower import departures
 from mess.shower.branching import cluster
 from mess.shower.sectors import at_born_junction, softest_clustering
-from mess.shower.state import FIRST_FINAL, STATE, Kind, copy_state, topology_of
+from mess.shower.state import STATE, Kind, copy_state, has_jet_or_photon, topology_of
 
-BORN_PARTONS = 2
+BORN_PARTONS = 2  # of the default Born process
 
 NODE = record_type(
     t=np.float64,  # of the branching that made this state; the starting scale for the last node
@@ -42,14 +42,15 @@ SEARCH = record_type(
 
 @inline_kernel
 def extra_partons(state: Record) -> int:
-    return state.slots - state.first_coloured - BORN_PARTONS
+    return state.slots - state.first_coloured - state.born.partons
 
 
 @inline_kernel
-def _starting_t(model: Record, scales: Record, history: Record, mu_f: float) -> float:
-    has_jets = history.nodes[history.steps].state.slots > FIRST_FINAL
-    capped = has_jets and departures.departs(model, departures.SCALE_CAP)
-    return mu_f * mu_f if scales.start_at_mu_f or history.missing > 0 or capped else scales.kinematic_t
+def starting_t(model: Record, scales: Record, state: Record, mu_f: float) -> float:
+    """Where a history's last state starts. Above mu_F, a shower would repeat a hadronic Born's jets."""
+    hadronic = state.first_coloured == 0
+    capped = (hadronic or departures.departs(model, departures.SCALE_CAP)) and has_jet_or_photon(state)
+    return mu_f * mu_f if scales.start_at_mu_f or extra_partons(state) > 0 or capped else scales.kinematic_t
 
 
 @kernel
@@ -78,7 +79,7 @@ def cluster_ring(
         if must_be_ordered and not history.ordered:
             return False
         product, previous_t = product * antenna, node.t
-    history.nodes[history.steps].t = _starting_t(model, scales, history, mu_f)
+    history.nodes[history.steps].t = starting_t(model, scales, history.nodes[history.steps].state, mu_f)
     history.ordered &= history.nodes[history.steps].t > previous_t
     history.log_weight = math.log(product)
     return True
@@ -86,7 +87,11 @@ def cluster_ring(
 
 @kernel
 def passes_cut(model: Record, scales: Record, history: Record) -> bool:
-    """Every state but the Born must lie above the merging scale."""
+    """Every state must lie above the merging scale, but a Born state only in a hadron collision."""
+    born = history.nodes[history.steps].state
+    merges = scales.max_jets > 0 and history.missing == 0
+    if merges and born.first_coloured == 0 and not jets_resolved(scales, born):
+        return False
     if scales.definition == Definition.PT:
         only_last = departures.departs(model, departures.PT_SCALE)
         first, stop = max(history.steps - 1, 0) if only_last else 0, history.steps

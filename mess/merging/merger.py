@@ -6,7 +6,7 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from mess.events.batch import Beams, EventBatch, blank_batch, with_more_rows
+from mess.events.batch import MAX_HARD_PARTONS, Beams, EventBatch, blank_batch, with_more_rows
 from mess.kernels.errors import InputError
 from mess.kernels.jit import Record, new_record
 from mess.merging.algorithm import MAX_EVENT_ROWS, WORKSPACE, cluster_batch, merge_batch
@@ -17,19 +17,29 @@ from mess.merging.scales import new_scales
 from mess.merging.settings import MergeSettings
 from mess.qcd.pdf import PDF, load_pdf
 from mess.shower import departures
-from mess.shower.limits import FLAVOURS
+from mess.shower.conversion import PDG_GLUON
 from mess.shower.model import is_hadronic, new_model
+from mess.shower.state import FIRST_FINAL, MAX_SINGLETS, TOP
 
 _ROWS_PER_SHOWER = 32  # a first guess
 _STREAMS_PER_SOURCE = 2**32
 
 
-def _check_quark_pairs(events: EventBatch) -> None:
-    if events.size and np.diff(events.offsets).max() > 2 * MAX_QUARK_PAIRS:
-        quarks = np.add.reduceat(np.abs(events.pdg) <= FLAVOURS, events.offsets[:-1], dtype=np.int64)
-        if quarks.max() > 2 * MAX_QUARK_PAIRS:
-            number = events.number[quarks.argmax()]
-            raise InputError(f"event {number + 1}: more than {MAX_QUARK_PAIRS} quark pairs")
+def _check_sizes(events: EventBatch) -> None:
+    """Kernels have fixed capacities, and do not check them."""
+    if not events.size or np.diff(events.offsets).max() <= 2 * MAX_QUARK_PAIRS:
+        return
+    hard = events.mother <= FIRST_FINAL if len(events.mother) else True
+    quarks = hard & (np.abs(events.pdg) <= TOP)
+    partons = quarks | (hard & (events.pdg == PDG_GLUON))
+    for rows, most, what in (
+        (quarks, 2 * MAX_QUARK_PAIRS, f"{MAX_QUARK_PAIRS} quark pairs"),
+        (partons, MAX_HARD_PARTONS, f"{MAX_HARD_PARTONS} partons"),
+        (~partons & (events.status > 0), MAX_SINGLETS, f"{MAX_SINGLETS} singlets and decay products"),
+    ):
+        counts = np.add.reduceat(rows, events.offsets[:-1], dtype=np.int64)
+        if counts.max() > most:
+            raise InputError(f"event {events.number[counts.argmax()] + 1}: more than {what}")
 
 
 class Merger:
@@ -43,7 +53,12 @@ class Merger:
         self.pdf = load_pdf(settings.pdf) if is_hadronic(beams) else new_record(PDF)
         self.scales = new_scales(settings, beams.sqrt_s)
         self.model = new_model(
-            beams, settings.pdf, settings.renormalisation_factor, settings.gluons_only, settings
+            beams,
+            settings.pdf,
+            settings.renormalisation_factor,
+            settings.gluons_only,
+            settings,
+            settings.born,
         )
         self.trial_model = self.model.copy()
         self.model.departures = departures.for_real_shower(settings.active_departures)
@@ -61,7 +76,7 @@ class Merger:
     def merge(self, events: EventBatch, source: int = 0) -> MergedBatch:
         """An event's random numbers follow from the seed, its number and `source`: give each file its own."""
         started = time.thread_time()
-        _check_quark_pairs(events)
+        _check_sizes(events)
         work, repeat = self._workspace(), self.settings.repeat
         work.seed, work.first_stream = self.settings.seed, source * _STREAMS_PER_SOURCE
         factor = np.zeros((events.size, repeat))
@@ -92,12 +107,12 @@ class Merger:
 
     def cluster(self, events: EventBatch) -> NDArray[np.bool_]:
         """Find the histories and nothing more; tell which are complete."""
-        _check_quark_pairs(events)
+        _check_sizes(events)
         complete = np.zeros(events.size, np.bool_)
         cluster_batch(self._workspace().search, self.model, self.scales, events, complete)
         return complete
 
     def history(self, events: EventBatch, index: int) -> History:
         """The history of one event of a batch, with its weight factors."""
-        _check_quark_pairs(events)
+        _check_sizes(events)
         return describe_history(self._workspace().search, self.model, self.pdf, self.scales, events, index)

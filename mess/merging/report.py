@@ -8,15 +8,15 @@ from mess.kernels.jit import Record
 from mess.merging.history import find_history
 from mess.merging.result import Outcome
 from mess.merging.weight import node_factors
-from mess.shower.conversion import load_state
-from mess.shower.state import GLUON, Kind, Topology, is_incoming
+from mess.shower.conversion import load_event
+from mess.shower.state import GLUON, Kind, Topology, is_incoming, ring_slots
 
 
 @dataclass(frozen=True)
 class Node:
     """A state of a history, and the branching that made it. The first node has only a starting scale."""
 
-    ring: str  # the chains, from the Born junction on; * marks an incoming parton
+    ring: str  # the chains, from a protected junction on; * marks an incoming parton
     scale: float  # evolution pT in GeV
     kind: Kind | None
     topology: Topology | None
@@ -28,7 +28,7 @@ class Node:
 @dataclass(frozen=True)
 class History:
     outcome: Outcome  # KEPT if the event goes on to its trial showers
-    candidates: int  # rings, each with a Born junction
+    candidates: int  # rings, each with its protected junctions
     complete: bool
     ordered: bool
     nodes: tuple[Node, ...]  # from the Born state to the event; none if there is no history
@@ -40,11 +40,10 @@ class History:
 
 
 def _ring_text(state: Record) -> str:
-    words, slot = [], int(state.born_quark)
-    for _ in range(state.slots - state.first_coloured):
-        slot = int(state.partons[slot].next)
+    words = []
+    for slot in ring_slots(state):
         crossed = int(state.partons[slot].flavour)
-        name = "gduscb"[abs(crossed)] + (
+        name = "gduscbt"[abs(crossed)] + (
             "~" if crossed != GLUON and (crossed < 0) != is_incoming(slot) else ""
         )
         words.append("(" * (crossed < 0) + name + "*" * is_incoming(slot) + ")" * (crossed > 0))
@@ -55,7 +54,7 @@ def describe_history(
     search: Record, model: Record, pdf: Record, scales: Record, events: EventBatch, event: int
 ) -> History:
     mu_f, alpha_me = float(events.scale[event]), float(events.alpha_s[event])
-    load_state(events, event, search.event)
+    load_event(events, event, model, search.event)
     outcome = find_history(search, model, scales, mu_f)
     if search.best < 0:
         return History(outcome, int(search.candidates), False, False, ())

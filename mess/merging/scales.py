@@ -6,8 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from mess.kernels.jit import Record, inline_kernel, kernel, new_record, record_type
+from mess.kernels.vectors import add, boost_to_rest, dot, massless
 from mess.merging.settings import MergeSettings, ScaleDefinition, StartScale
-from mess.shower.state import FIRST_FINAL, invariant
+from mess.shower.state import FIRST_FINAL, invariant, is_jet, momentum
 
 
 class Definition(IntEnum):
@@ -48,47 +49,60 @@ def _pt2(parton: Record) -> float:
     return parton.x * parton.x + parton.y * parton.y
 
 
+@inline_kernel
+def _rapidity(parton: Record) -> float:
+    return math.asinh(parton.z / math.sqrt(_pt2(parton) + parton.mass**2))
+
+
 @kernel
 def _separation2(a: Record, b: Record) -> float:
-    rapidity = math.asinh(a.z / math.sqrt(_pt2(a))) - math.asinh(b.z / math.sqrt(_pt2(b)))
-    return rapidity**2 + math.atan2(a.x * b.y - a.y * b.x, a.x * b.x + a.y * b.y) ** 2
+    return (_rapidity(a) - _rapidity(b)) ** 2 + math.atan2(a.x * b.y - a.y * b.x, a.x * b.x + a.y * b.y) ** 2
 
 
 @inline_kernel
 def _hadronic_pair_resolved(scales: Record, a: Record, b: Record) -> bool:
     """For two partons whose pT is above the merging scale."""
-    s = invariant(a, b)
-    if s < scales.pair_mass2:
+    s, masses2 = invariant(a, b), a.mass**2 + b.mass**2
+    if s + masses2 < scales.pair_mass2:
         return False
-    if s * s > scales.far_apart * _pt2(a) * _pt2(b):
+    if masses2 == 0 and s * s > scales.far_apart * _pt2(a) * _pt2(b):
         return True
-    lever = min(_pt2(a), _pt2(b)) / scales.merging_t if scales.definition == Definition.KT else 1.0
+    lever = 1.0 if scales.definition == Definition.CUTS else min(_pt2(a), _pt2(b)) / scales.merging_t
     return lever * _separation2(a, b) > scales.radius2
 
 
 @inline_kernel
-def _durham_pair_resolved(scales: Record, state: Record, a: Record, b: Record) -> bool:
-    """The energies are those in the beams' rest frame, but for a factor that cancels."""
-    velocity = (state.partons[0].z + state.partons[1].z) / (state.partons[0].e + state.partons[1].e)
-    one, other = a.e - velocity * a.z, b.e - velocity * b.z
-    return invariant(a, b) * min(one, other) > scales.merging_t * max(one, other)
+def _durham2(state: Record, a: Record, b: Record) -> float:
+    """2 min(E^2) (1 - cos theta), in the beams' rest frame."""
+    beams = add(momentum(state.partons[0]), momentum(state.partons[1]))
+    mass = math.sqrt(dot(beams, beams))
+    p, q = boost_to_rest(momentum(a), beams, mass), boost_to_rest(momentum(b), beams, mass)
+    p_light, q_light = massless(p), massless(q)
+    return 2 * min(p.e, q.e) ** 2 * dot(p_light, q_light) / (p_light.e * q_light.e)
 
 
 @kernel
-def is_resolved(scales: Record, state: Record, t: float) -> bool:
-    """Whether a state, made by a branching at t, lies above the merging scale."""
-    if scales.definition == Definition.PT:
-        return t > scales.merging_t
-    durham = scales.definition == Definition.KT and state.first_coloured == FIRST_FINAL
+def jets_resolved(scales: Record, state: Record) -> bool:
+    """Whether a state's jets pass the cuts, in that definition, or else lie above the merging scale in kT.
+
+    Tops are no jets. But with no beam to measure from, Durham's distance counts a jet's from a top too.
+    """
+    durham = scales.definition != Definition.CUTS and state.first_coloured == FIRST_FINAL
     for i in range(FIRST_FINAL, state.slots):
         a = state.partons[i]
-        if not durham and _pt2(a) <= scales.merging_t:
+        if not durham and is_jet(a) and _pt2(a) <= scales.merging_t:
             return False
         for j in range(FIRST_FINAL, i):
             b = state.partons[j]
             if durham:
-                if not _durham_pair_resolved(scales, state, a, b):
+                if (is_jet(a) or is_jet(b)) and _durham2(state, a, b) <= scales.merging_t:
                     return False
-            elif not _hadronic_pair_resolved(scales, a, b):
+            elif is_jet(a) and is_jet(b) and not _hadronic_pair_resolved(scales, a, b):
                 return False
     return True
+
+
+@inline_kernel
+def is_resolved(scales: Record, state: Record, t: float) -> bool:
+    """Whether a state, made by a branching at t, lies above the merging scale."""
+    return t > scales.merging_t if scales.definition == Definition.PT else jets_resolved(scales, state)

@@ -7,8 +7,7 @@ import math
 from enum import IntFlag
 
 from mess.kernels.jit import Record, inline_kernel, kernel
-from mess.shower.branching import Branching
-from mess.shower.limits import FLAVOURS
+from mess.shower.branching import Branching, converts_in_gluon_pair
 from mess.shower.sectors import (
     Clustering,
     conversion_clustering,
@@ -20,12 +19,17 @@ from mess.shower.sectors import (
 from mess.shower.state import (
     FIRST_FINAL,
     GLUON,
+    TOP,
     Kind,
+    Protection,
     Topology,
     colour_partner,
+    has_jet_or_photon,
     invariant,
+    is_jet,
     junction_partner,
     momentum,
+    quark_pairs,
     set_momentum,
     topology_of,
 )
@@ -43,9 +47,10 @@ class Departure(IntFlag):
     UNPROTECTED_TRIALS = 32  # in trial showers even the Born pair competes
     HISTORY = 64  # no Born junction, one Q missing, and a choice by the cut and the antennae alone
     UNORDERED_WEIGHT = 128  # an unordered step has no coupling or density factor
-    SCALE_CAP = 256  # beside jets, IF and II antennae start no higher than mu_F; so does an e+e- Born
+    SCALE_CAP = 256  # beside partons, IF and II antennae start no higher than mu_F; so does an e+e- Born
     PT_SCALE = 512  # with the evolution pT as merging scale, other quantities are cut and vetoed on
-    ALL = 1023
+    TOP_VETO = 1024  # a first emission from a top's IF antenna is vetoed, however soft
+    ALL = 2047
 
 
 # Kernels cannot read an IntFlag.
@@ -59,6 +64,7 @@ HISTORY = Departure.HISTORY.value
 UNORDERED_WEIGHT = Departure.UNORDERED_WEIGHT.value
 SCALE_CAP = Departure.SCALE_CAP.value
 PT_SCALE = Departure.PT_SCALE.value
+TOP_VETO = Departure.TOP_VETO.value
 
 
 def for_real_shower(departures: Departure) -> int:
@@ -109,7 +115,7 @@ def rate_factor(model: Record, state: Record, branching: Branching) -> float:
     if _is_swapped(model, branching):
         return u / v
     if kind == Kind.GLUON_CONVERSION and departs(model, HALF_CONVERSION):
-        return 0.5
+        return 1.0 if converts_in_gluon_pair(state, branching) else 0.5
     if topology_of(branching.first, branching.second) != Topology.IF:
         return 1.0
     if kind == Kind.SPLITTING and departs(model, RARE_SPLITTING):
@@ -130,7 +136,7 @@ def emission_headroom(model: Record, highest_ratio: float) -> float:
 @kernel
 def count_species(state: Record, counts: Record, sign: int) -> None:
     for slot in range(state.first_coloured, state.slots):
-        counts[state.partons[slot].flavour + FLAVOURS] += sign
+        counts[state.partons[slot].flavour + TOP] += sign
 
 
 @kernel
@@ -138,14 +144,17 @@ def protect_species(model: Record, state: Record, excess: Record) -> None:
     """Start `excess`, to which adding a state's counts gives N_f - B_f."""
     for row in range(len(excess)):
         excess[row] = 0
-    if not departs(model, UNPROTECTED_TRIALS):
+    pure_qcd = state.first_coloured == 0 and state.singlet_size == 0
+    if not pure_qcd and not departs(model, UNPROTECTED_TRIALS):
         count_species(state, excess, -1)
 
 
 @kernel
 def _softest_listed(state: Record, j: int, excess: Record) -> float:
     parton = state.partons[j]
-    unprotected = excess[parton.flavour + FLAVOURS] > 0
+    if not is_jet(parton):
+        return math.inf
+    unprotected = excess[parton.flavour + TOP] > 0
     if parton.flavour == GLUON:
         return emission_clustering(state, j).resolution if unprotected else math.inf
     lowest = conversion_clustering(state, j).resolution
@@ -170,22 +179,30 @@ def lists_softer_clustering(state: Record, limit: float, excess: Record) -> bool
     return j < state.slots
 
 
+@inline_kernel
+def _offers_conversion(state: Record, j: Record, recoiler: Record) -> bool:
+    """Beside a gluon, or in a ring of three. To Vincia, each strand of vector-boson fusion is a ring."""
+    strand = j.protection == Protection.JUNCTION and recoiler.protection == Protection.JUNCTION
+    return recoiler.flavour == GLUON or state.slots == 3 or strand
+
+
 @kernel
 def history_clustering(state: Record) -> Clustering:
     """Vincia's next clustering, which may take the Born junction away."""
-    pairs = 0
-    for slot in range(state.first_coloured, state.slots):
-        pairs += int(state.partons[slot].flavour > 0)
-    best = no_clustering()
+    best, junctions = no_clustering(), state.born.junctions
+    may_move = junctions == 1 and quark_pairs(state) > 1
     for j in range(FIRST_FINAL, state.slots):
         parton = state.partons[j]
         if parton.flavour == GLUON:
             best = softer(best, emission_clustering(state, j))
             continue
-        if pairs > 1 and state.partons[junction_partner(parton)].flavour == -parton.flavour:
+        if parton.protection == Protection.HEAVY:
+            continue
+        free = may_move or parton.protection == Protection.NONE
+        if free and state.partons[junction_partner(parton)].flavour == -parton.flavour:
             best = softer(best, pair_clustering(state, j, junction_partner(parton)))
         conversion = conversion_clustering(state, j)
-        if conversion.j == j and (state.slots == 3 or state.partons[conversion.second].flavour == GLUON):
+        if conversion.j == j and _offers_conversion(state, parton, state.partons[conversion.second]):
             best = softer(best, conversion)
     return best
 
@@ -193,7 +210,17 @@ def history_clustering(state: Record) -> Clustering:
 @inline_kernel
 def incoming_cap(model: Record, state: Record, mu_f: float) -> float:
     """The highest t of the IF and II antennae in a shower that starts from this state."""
-    return mu_f * mu_f if departs(model, SCALE_CAP) and state.slots > FIRST_FINAL else math.inf
+    capped = departs(model, SCALE_CAP) and (state.slots > FIRST_FINAL or has_jet_or_photon(state))
+    return mu_f * mu_f if capped else math.inf
+
+
+@inline_kernel
+def always_vetoes(model: Record, state: Record, branching: Branching) -> bool:
+    """Vincia's record gives such a gluon the top as a mother, and its veto then does not see it."""
+    emitted = (
+        branching.kind == Kind.EMISSION and topology_of(branching.first, branching.second) == Topology.IF
+    )
+    return departs(model, TOP_VETO) and emitted and not is_jet(state.partons[branching.second])
 
 
 @kernel

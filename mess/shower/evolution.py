@@ -9,10 +9,10 @@ from mess.kernels.random import STREAM, uniform
 from mess.shower import departures
 from mess.shower.branching import Branching, branch, branching_resolution, coloured_antenna, take_back
 from mess.shower.densities import density_share
-from mess.shower.limits import FLAVOURS, above_thresholds, in_phase_space
+from mess.shower.limits import above_thresholds, in_phase_space
 from mess.shower.model import LOWEST_LOG_T, log_fraction, shower_coupling
 from mess.shower.sectors import has_softer_clustering
-from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, Kind, is_incoming, topology_of
+from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, TOP, Kind, is_incoming, topology_of
 from mess.shower.trials import ANTENNA, NO_TRIAL, draw_trial, first_trial, next_trial
 
 EVOLUTION = record_type(
@@ -22,7 +22,7 @@ EVOLUTION = record_type(
     incoming_log_t=np.float64,  # where IF and II antennae begin
     log_x=(np.float64, 2),
     violations=np.int64,  # trials at which an overestimate was too low
-    species=(np.int64, 2 * FLAVOURS + 1),  # for Vincia's sector veto
+    species=(np.int64, 2 * TOP + 1),  # for Vincia's sector veto
     trials=(np.float64, MAX_PARTONS),  # ln t, by the slot of the antenna's left parton
     antennae=(ANTENNA, MAX_PARTONS),
     backup=STATE,
@@ -133,3 +133,14 @@ def next_branching(evolution: Record, model: Record, pdf: Record, state: Record)
         if accepted and branch_in_sector(evolution, model, state, trial):
             return trial
         evolution.trials[left] = next_trial(antenna, model, evolution.stream, evolution.log_t)
+
+
+@kernel
+def finish_shower(evolution: Record, model: Record, pdf: Record, state: Record, branching: Branching) -> bool:
+    """Go on from what `next_branching` gave, down to the cutoffs. False if the state has no room left."""
+    while branching.t > 0:
+        if state.slots == MAX_PARTONS:
+            return False
+        renew_trials(evolution, model, state, branching)
+        branching = next_branching(evolution, model, pdf, state)
+    return True

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mess.kernels.jit import Record, inline_kernel
-from mess.shower.branching import Branching
+from mess.shower.branching import Branching, masses_fit, new_mass
 from mess.shower.parameters import DEFAULT_PARAMETERS
 from mess.shower.state import Kind, Topology, topology_of
 
@@ -13,7 +13,7 @@ MAX_FRACTION = 0.98  # of its beam's energy, for an incoming parton
 CUTOFF_T = np.array(DEFAULT_PARAMETERS.cutoffs) ** 2  # the defaults, by Topology
 LOG_CUTOFF_T = np.log(CUTOFF_T)
 
-# Indexed by flavour: g, d, u, s, c, b. The masses enter nothing but these thresholds.
+# Indexed by flavour: g, d, u, s, c, b. These masses enter nothing else.
 _PAIR_THRESHOLD = 4 * np.array([0.0, 0.33, 0.33, 0.5, 1.5, 4.8]) ** 2
 _LIGHTEST_MESON = np.array(  # of d, s, c, b
     [
@@ -23,7 +23,7 @@ _LIGHTEST_MESON = np.array(  # of d, s, c, b
         [5.280, 5.367, 6.277, 9.4],
     ]
 )
-_MESON_ROW = [0, 0, 0, 1, 2, 3]
+_MESON_ROW = [0, 0, 0, 1, 2, 3, 0]  # A top forms no meson.
 _MESON_THRESHOLD = np.ascontiguousarray((1.01 * _LIGHTEST_MESON[np.ix_(_MESON_ROW, _MESON_ROW)]) ** 2)
 
 
@@ -36,6 +36,11 @@ def in_phase_space(topology: Topology, u: float, v: float) -> bool:
 def above_thresholds(state: Record, branching: Branching) -> bool:
     kind, flavour, t = branching.kind, abs(branching.flavour), branching.t
     topology = topology_of(branching.first, branching.second)
+    if state.massive and new_mass(state, flavour) > 0:
+        if not masses_fit(state, branching):  # G has only now got its flavour.
+            return False
+        if kind == Kind.SPLITTING:
+            return True
     if topology == Topology.FF:
         return t >= _PAIR_THRESHOLD[flavour] * branching.v
     if kind != Kind.QUARK_CONVERSION and t <= _PAIR_THRESHOLD[flavour]:

@@ -10,16 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.events.batch import Beams
+from mess.events.born import Born
 from mess.kernels.errors import InputError
 from mess.kernels.jit import Record, inline_kernel, new_record, record_type
 from mess.qcd.coupling import COUPLING, alpha_s, new_coupling
 from mess.qcd.pdf import density_table, load_pdf
 from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T, MAX_FRACTION
 from mess.shower.parameters import DEFAULT_PARAMETERS, ShowerParameters
-from mess.shower.state import GLUON, Kind, Topology
+from mess.shower.state import BORN, GLUON, Kind, Topology
 
 K_R = DEFAULT_PARAMETERS.k_r
 PROTON = 2212
+_DEFAULT_BORN = Born()
 MAX_SQRT_S = 1e6  # GeV
 
 WINDOWS = 56
@@ -52,6 +54,8 @@ MODEL = record_type(
     strength=(np.float64, len(Kind)),  # a factor on each kind's rate; 0 turns it off
     sector_slack=np.float64,  # a branching competes with itself, so rounding needs room
     departures=np.int64,
+    born=BORN,
+    b_mass=np.float64,
     beam_energy=(np.float64, 2),
     beam_sign=(np.int64, 2),  # -1 for an antiproton
     windows=(WINDOW, WINDOWS),
@@ -114,6 +118,7 @@ def new_model(
     renormalisation_factor: float = 1.0,
     gluons_only: bool = False,
     parameters: ShowerParameters = DEFAULT_PARAMETERS,
+    born: Born = _DEFAULT_BORN,
 ) -> Record:
     if not 0 < beams.sqrt_s <= MAX_SQRT_S:
         raise InputError(f"the collision energy must lie between 0 and {MAX_SQRT_S:g} GeV: {beams.sqrt_s:g}")
@@ -122,6 +127,8 @@ def new_model(
     model.k_r[:] = np.multiply(parameters.k_r, renormalisation_factor)
     model.log_cutoff_t[:] = np.log(np.square(parameters.cutoffs))
     model.strength[:] = [kind == Kind.EMISSION or not gluons_only for kind in Kind]
+    model.born = born.partons, born.junctions, born.quark_pairs, born.heavy_flavour
+    model.b_mass = parameters.b_mass
     model.sector_slack = 1e-7
     model.beam_energy[:] = beams.energy
     model.beam_sign[:] = np.sign(beams.pdg)

@@ -11,6 +11,7 @@ from mess.shower.state import (
     FIRST_FINAL,
     GLUON,
     Kind,
+    Protection,
     Topology,
     colour_partner,
     invariant,
@@ -55,6 +56,21 @@ def invariants(state: Record, first: int, j: int, second: int) -> tuple[float, f
 
 
 @inline_kernel
+def massive_invariants(
+    state: Record, kind: Kind, first: int, j: int, second: int
+) -> tuple[float, float, float, float]:
+    """`invariants`, also if j has a mass: see `mess.shower.masses`."""
+    s_first, s_second, total, s_0 = invariants(state, first, j, second)
+    if kind == Kind.EMISSION or not state.massive:
+        return s_first, s_second, total, s_0
+    topology, m2 = topology_of(first, second), state.partons[j].mass ** 2
+    if topology == Topology.FF:
+        return s_first + 2 * m2, s_second + m2, total + 2 * m2, s_0 + 2 * m2
+    shift = -m2 if topology == Topology.II else 2 * m2 if kind == Kind.SPLITTING else m2
+    return s_first, s_second + shift, total, s_0 - shift
+
+
+@inline_kernel
 def resolution(kind: Kind, topology: Topology, s_first: float, s_second: float, total: float) -> float:
     if kind == Kind.EMISSION:
         return s_first * s_second / total
@@ -67,7 +83,7 @@ def resolution(kind: Kind, topology: Topology, s_first: float, s_second: float, 
 def clustering(state: Record, kind: Kind, merger: int, j: int, recoiler: int) -> Clustering:
     swap = is_incoming(recoiler) and not is_incoming(merger)
     first, second = (recoiler, merger) if swap else (merger, recoiler)
-    s_first, s_second, total, s_0 = invariants(state, first, j, second)
+    s_first, s_second, total, s_0 = massive_invariants(state, kind, first, j, second)
     if s_0 <= 0:
         return no_clustering()
     # Rounding can make the invariant of a collinear pair negative.
@@ -105,18 +121,20 @@ def conversion_clustering(state: Record, j: int) -> Clustering:
 
 @inline_kernel
 def at_born_junction(state: Record, quark: int) -> bool:
-    return quark == state.born_quark or state.partons[quark].previous == state.born_quark
+    return state.partons[quark].protection != Protection.NONE
 
 
 @inline_kernel
 def softest_of(state: Record, j: int) -> Clustering:
-    """The softest way to remove the final parton j."""
-    if state.partons[j].flavour == GLUON:
-        return emission_clustering(state, j)
-    best = conversion_clustering(state, j)
+    """The softest way to remove the final parton j that leaves the Born process within reach."""
+    parton = state.partons[j]
+    if parton.flavour == GLUON:
+        return emission_clustering(state, j) if state.spare > 0 else no_clustering()
+    converts = state.spare > 0 and parton.protection != Protection.HEAVY
+    best = conversion_clustering(state, j) if converts else no_clustering()
     if at_born_junction(state, j):
         return best
-    return softer(best, pair_clustering(state, j, junction_partner(state.partons[j])))
+    return softer(best, pair_clustering(state, j, junction_partner(parton)))
 
 
 @kernel

@@ -16,6 +16,7 @@ from mess.shower.antennae import C_A, C_F
 from mess.shower.branching import Branching, splitting_sign
 from mess.shower.departures import emission_headroom
 from mess.shower.limits import FLAVOURS
+from mess.shower.masses import flux
 from mess.shower.model import WINDOW_WIDTH, proton_flavour, window_of, x_bin
 from mess.shower.state import GLUON, Kind, Topology, invariant, is_incoming, topology_of
 
@@ -49,6 +50,7 @@ ANTENNA = record_type(
     left=np.int64,
     s_0=np.float64,
     log_s_0=np.float64,
+    flux=np.float64,  # 1 unless both ends are massive
     lowest_log_t=np.float64,
     window=np.int64,
     soft_height=np.float64,
@@ -112,7 +114,7 @@ def _enter_window(antenna: Record, model: Record, index: int) -> None:
     log_inverse_eps, eps = antenna.log_s_0 - window.log_t, window.t / antenna.s_0
     topology = topology_of(first.slot, second.slot)
     antenna.window = index
-    antenna.soft_height = 2 * (C_A if first.gluon + second.gluon > 0 else 2 * C_F)
+    antenna.soft_height = 2 * (C_A if first.gluon + second.gluon > 0 else 2 * C_F) * antenna.flux
     if topology == Topology.FF:
         _window_ff(antenna, log_inverse_eps, eps)
     else:
@@ -182,6 +184,11 @@ def first_trial(evolution: Record, model: Record, state: Record, left: int) -> f
     _set_end(antenna.first, model, state, first, evolution.log_x)
     _set_end(antenna.second, model, state, second, evolution.log_x)
     limit = antenna.log_s_0 - antenna.first.log_x - antenna.second.log_x
+    antenna.flux = 1.0
+    if state.massive and topology == Topology.FF:
+        one, other = state.partons[first].mass, state.partons[second].mass
+        antenna.flux = flux(one, other, antenna.s_0)
+        limit += 2 * math.log(max(1 - 2 * one * other / antenna.s_0, 1e-300))
     log_t = min(evolution.log_t, limit if topology == Topology.IF else limit - math.log(4.0))
     if topology != Topology.FF:
         log_t = min(log_t, evolution.incoming_log_t)

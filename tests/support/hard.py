@@ -4,7 +4,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from mess.checks.antenna_samples import load_ring
+from mess.checks.antenna_samples import load_born
 from mess.checks.hard_events import read_multiplicity
 from mess.generate.run import Order, generate
 from mess.generate.settings import GenerateSettings
@@ -39,7 +39,7 @@ def merger_for(sample, **settings):
 def shower_path(merger, events, event, most=12):
     """The branchings of a Born event's shower, each with a copy of the state that it made."""
     state, evolution = new_record(STATE), new_record(EVOLUTION)
-    load_ring(events, event, new_record(CHAINS), state)
+    load_born(events, event, merger.model, new_record(CHAINS), state)
     start_stream(evolution.stream, merger.settings.seed, event, 0)
     start_evolution(evolution, merger.model, state, 1e9, 0.0, 91.0)
     for _ in range(most):

@@ -20,6 +20,8 @@ rule check:
     params:
         task=lambda wildcards: wildcards.check.removesuffix("_all"),
         options=check_options,
+        code=code("mess.cli.agreement"),
+        pdf=pdf_grid,
     shell:
         "mess agreement {params.task} {input.files:q} {params.options:q} --out {output:q} > {log:q} 2>&1"
 
@@ -42,7 +44,6 @@ use rule provenance as agreement_provenance with:
 rule check_figure:
     input:
         results=lambda wildcards: check_results(wildcards.check),
-        style=[*STYLE_FILES, PACKAGE / "figures" / "agreement.py"],
         provenance=rules.agreement_provenance.output,
     output:
         figure_report(
@@ -59,6 +60,7 @@ rule check_figure:
         ENVIRONMENT
     params:
         options=STYLE_OPTIONS,
+        code=figure_code("agreement"),
     shell:
         "mess agreement figure {input.results:q} {params.options:q} --out {output:q} > {log:q} 2>&1"
 
