@@ -1,6 +1,5 @@
 """From the events of a file to hard events that can be merged, or to the reason why not."""
 
-import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,8 +44,6 @@ def prepare(
     jets = np.array([reading.partons - process.born.partons for reading in readings], np.int32)[
         census.kind_of
     ]
-    if (process not in list(Process) or lines.any() or b_mass) and "MESS_ANY_BORN" not in os.environ:
-        raise census.error(census.kinds[0], f": the process {process} cannot be merged yet")
     room = blank_batch(batch.size, len(batch.pdg))
     events = batch._replace(
         scale=batch.scale.copy(), **{name: getattr(room, name) for name in ("offsets", *PARTICLE_FIELDS)}
