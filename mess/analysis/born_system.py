@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from mess.events.batch import EventBatch, Status
 from mess.events.particles import BOTTOM, GLUON, TOP
 from mess.events.process import Process
-from mess.events.words import Reaction
 
 _HADRONS = range(100, 1_000_000)  # PDG codes, diquarks included
 
@@ -30,19 +29,3 @@ def find_parts(batch: EventBatch, prompt: NDArray[np.bool_], process: Process) -
     light = final & ((code <= BOTTOM) | (code == GLUON) | hadron | ~prompt)
     # Without a Born parton, as in e+ e- > W+ W-, only the decays can give jets.
     return Parts(hard & ~light, hard & (code == TOP), light & hard if process.born.partons else light)
-
-
-def born_jets(process: Process) -> int:
-    return process.reaction.jets + len(process.reaction.bottoms)
-
-
-def family(process: Process) -> Process:
-    """The process whose analyses also suit this one: z for Z + jet, and ee for e+ e- > b b~."""
-    reaction = process.reaction
-    if reaction.tops:
-        return process
-    if reaction.leptonic:
-        return process if reaction.singlets else Process.EE
-    if reaction.singlets in (("z",), ("w",), ("w+",), ("w-",)):
-        return Process.of(Reaction(singlets=reaction.singlets))
-    return process

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mess.analysis.born_system import family
+from mess.analysis.family import family
 from mess.analysis.histograms import Axis, Histograms
 from mess.analysis.objects import Histo1D, Objects
 from mess.analysis.projections import Events

@@ -4,7 +4,7 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-from mess.analysis.born_system import born_jets, family
+from mess.analysis.family import born_jets, family
 from mess.events.process import Process
 
 LOG10_TEV = 3.05  # the bin that holds 1 TeV is the last shown

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mess.analysis.born_system import Parts, born_jets, family, find_parts
+from mess.analysis.born_system import Parts, find_parts
 from mess.analysis.bosons import W_BOSON, Z_BOSON, Z_WINDOW, Boson, Window, find_bosons
 from mess.analysis.clustering import Algorithm, cluster
+from mess.analysis.family import born_jets, family
 from mess.analysis.leptons import Lepton
 from mess.analysis.momenta import Momenta, shared
 from mess.analysis.objects import Floats

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mess.analysis.born_system import born_jets
+from mess.analysis.family import born_jets
 from mess.analysis.objects import Histo1D, Objects
 from mess.analysis.observables import Observable, observable
 from mess.analysis.yoda_steps import Steps

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from mess.events.process import Process
 from mess.kernels.errors import InputError
 from mess.study.plan.sample_set import SampleSet
 
@@ -41,7 +40,7 @@ def forget_shown_warnings() -> None:
 
 def start_scale_note(general: str, sets: Iterable[SampleSet]) -> str:
     """The two defaults differ, so each run says which is in use."""
-    others = [each for each in sets if each.start_scale != general and each.process is not Process.EE]
+    others = [each for each in sets if each.start_scale != general and not each.process.leptonic]
     note = f"the pp shower starts at {_START_SCALES[general]} (start_scale: {general})"
     if others:
         note += (

@@ -13,7 +13,10 @@ from pathlib import Path
 import pytest
 
 from mess.cli.main import main
+from mess.events.files import write_sample
 from mess.kernels.errors import InputError
+from mess.study.plan.panels import default_panels
+from tests.support.born_events import HADRONS, events_of
 from tests.support.study import planned, study
 
 ODD_NAME = "it's $(touch gotcha) {a} <b>_x^2 `y`"
@@ -45,6 +48,25 @@ def test_files_tell_their_process_and_multiplicities(plan, events):
     samples = plan(own(f"{events}/ee*.lhe"))["mine"]
     assert (samples.process, samples.max_jets) == ("ee", 1)
     assert [file.path for file in samples.files_with(1)] == [f"{events}/ee1.lhe"]
+
+
+def test_a_set_of_any_process_is_planned_from_all_its_files(plan, tmp_path):
+    texts = ["g:1,2 g:2,1 > 32", "u:1,0 u~:0,2 > 32 g:1,2", "u:1,0 u~:0,2 > 32 g:1,3 g:3,2"]
+    for jets, text in enumerate(texts):
+        write_sample(tmp_path / f"x{jets}.lhe", HADRONS, [events_of(text, each=3)])
+    samples = plan(own(f"{tmp_path}/x*.lhe"))["mine"]
+    assert (samples.process, samples.max_jets) == ("g g > 32", 2)
+    assert [panel.observable for panel in default_panels(samples)] == [
+        "d01",
+        "d12",
+        "born_pt",
+        "born_mass",
+        "jets",
+    ]
+    samples = plan(own(f"{tmp_path}/x[12].lhe", process="p p > 32 j"))["mine"]
+    assert (samples.max_jets, default_panels(samples)[0].observable) == (1, "d12")
+    with pytest.raises(InputError, match=r"samples\.mine: the process 'e- p > e- j': deep inelastic"):
+        plan(own(f"{tmp_path}/x*.lhe", process="e- p > e- j"))
 
 
 def test_an_own_set_may_be_named_like_a_built_in_one(plan, events):

@@ -5,6 +5,7 @@ import shutil
 from snakemake.utils import available_cpu_count
 
 from mess.checks.scaling.records import ENGINES, GROUPS_FROM_JETS, NO_VALGRIND
+from mess.events.process import Process
 
 SCALING = STUDY.get("scaling", {})
 MEMORY = SCALING.get("memory", {})
@@ -60,6 +61,8 @@ def workload_options(wildcards, **more):
         *options(
             groups=[f"group:{group}" for group in files.values()],
             jets=measured_jets(wildcards),
+            process=None if samples.process in list(Process) else samples.process,
+            b_mass=samples.shower_parameters.get("b_mass"),
             merging_scale=float(samples.merging_scale),
             scale_definition=samples.scale_definition,
             radius=samples.radius,

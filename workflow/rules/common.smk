@@ -75,7 +75,7 @@ def figure_code(command):
 def pdf_grid(wildcards):
     """Likewise for the files of a set's PDF."""
     samples = SETS[wildcards.samples]
-    return None if samples.process == "ee" else f"PDF {pdf_fingerprint(samples.pdf)}"
+    return None if samples.process.leptonic else f"PDF {pdf_fingerprint(samples.pdf)}"
 
 
 def tell_once(message):

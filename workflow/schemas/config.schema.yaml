@@ -107,7 +107,7 @@ $defs:
       source: {type: array, minItems: 1, items: {$ref: "#/$defs/source"}}
       merging_scale: {$ref: "#/$defs/cut"}
       max_jets: {$ref: "#/$defs/jets"}
-      process: {enum: [ee, z, w, wm, wp]}
+      process: {type: string, minLength: 1}
       events: {$ref: "#/$defs/counts"}
       repeat: {$ref: "#/$defs/counts"}
       normalise: {enum: [header, weights]}

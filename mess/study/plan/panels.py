@@ -3,7 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from mess.analysis.observables import observables
+from mess.analysis.family import family
+from mess.analysis.observables import BORN_ANALYSIS, observables, resolutions
 from mess.events.process import Process
 from mess.study.plan.sample_set import SampleSet, Section, file_name
 
@@ -34,13 +35,21 @@ _PAPER_FIGURES = {
 
 def _paper_observables(samples: SampleSet, kind: Kind) -> list[str]:
     """The left panel and the right."""
-    leptons = samples.process is Process.EE
+    first, second, *_ = resolutions(samples.process)
     if kind in (Kind.SCALES, Kind.SWEEP):
-        return ["y23", "C"] if leptons else ["d01", "boson_pt"]
-    if leptons:
-        return ["y23", "y34"]
-    highest = min(max(samples.max_jets, 2), 9) if samples.section is Section.NINE_JETS else 2
-    return ["d01", f"d{highest - 1}{highest}"]
+        return [first, _event_observables(samples.process)[0]]
+    if samples.section is Section.NINE_JETS and not samples.process.leptonic:
+        return [first, resolutions(samples.process)[: max(samples.max_jets, 2)][-1]]
+    return [first, second]
+
+
+def _event_observables(process: Process) -> list[str]:
+    """Of the event as a whole. The first shows a change of the merging scale best."""
+    if family(process) is Process.EE:
+        return ["C", "thrust"]
+    if process in list(Process):
+        return ["boson_pt", "jets"]
+    return ["born_pt", "born_mass", "jets"] if process.born.partons else ["jets"]
 
 
 def _kinds(samples: SampleSet) -> list[Kind]:
@@ -59,14 +68,19 @@ def default_panels(samples: SampleSet) -> list[Panel]:
     for kind in _kinds(samples):
         names = _paper_observables(samples, kind)
         if samples.section is Section.SAMPLES and kind is Kind.CONTRIBUTIONS:
-            names += ["C", "thrust"] if samples.process is Process.EE else ["boson_pt", "jets"]
+            names += _event_observables(samples.process)
         panels += [Panel(kind, name) for name in (*names, *samples.histograms)]
     return panels
 
 
 def possible_panels(samples: SampleSet) -> dict[str, Panel]:
     """What can be asked for by its file's name."""
-    names = [*observables(samples.process), *samples.histograms]
+    has_general = samples.process not in list(Process) or BORN_ANALYSIS in samples.analyses
+    known = observables(samples.process).items()
+    names = [
+        *(name for name, shown in known if has_general or shown.analysis != BORN_ANALYSIS),
+        *samples.histograms,
+    ]
     return {panel.name: panel for panel in (Panel(kind, name) for kind in _kinds(samples) for name in names)}
 
 

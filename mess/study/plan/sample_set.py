@@ -133,7 +133,7 @@ class SampleSet:
         """The files that may count for a multiplicity: local ones, and those in its `downloads`' folders."""
         files = list(self.files)
         for source, folder in fetched:
-            files += survey_all(source.fetched_paths(folder), source, most_events(self.events))
+            files += survey_all(source.fetched_paths(folder), source, most_events(self.events), self.process)
         return [file for file in files if file.may_hold(jets)]
 
     def cross_sections(self, files: Sequence[SampleFile]) -> list[float]:

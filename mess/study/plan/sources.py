@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mess.events.output import write_json
+from mess.events.process import Process
 from mess.kernels.errors import InputError
 from mess.kernels.lazy import lazy_module
 from mess.study.fingerprints import code_files, fingerprint
@@ -107,6 +108,7 @@ class SampleFile:
     index: str | None = None  # for `mess merge --index`
     taken_jets: list[int] | None = None  # its source's `jets`
     cross_section: float | None = None  # pb, from the config
+    declared: str | None = None  # the process that it was read as, if that was not left to the file
 
     def may_hold(self, jets: int) -> bool:
         """A run that happens to hold no such event still counts in the average."""
@@ -122,8 +124,8 @@ def _reading_code() -> str:
     return fingerprint(code_files(["mess.run.index"]))
 
 
-def _scan(path: Path, limit: int | None, out: Path) -> SampleFile:
-    file = index.write_index(path, out, limit)
+def _scan(path: Path, limit: int | None, declared: Process | None, out: Path) -> SampleFile:
+    file = index.write_index(path, out, limit, declared)
     cut = file.header.cut if file.header.cut and file.header.cut.definition == "kt" else None
     return SampleFile(
         path=str(path),
@@ -133,19 +135,22 @@ def _scan(path: Path, limit: int | None, out: Path) -> SampleFile:
         kt_cut=cut.value if cut else None,
         radius=cut.radius if cut else None,
         index=str(out),
+        declared=declared,
     )
 
 
-def scanned(path: Path, limit: int | None) -> SampleFile:
+def scanned(path: Path, limit: int | None, declared: str | None = None) -> SampleFile:
     """What the first `limit` events hold. A file is read once, and again only if it or its reader changes."""
     status = path.stat()
-    versions = SURVEYS / _digest(str(path), limit)
+    versions = SURVEYS / _digest(str(path), limit, *([str(declared)] if declared else []))
     folder = versions / _digest(status.st_size, status.st_mtime_ns, _reading_code())
     record = folder / "survey.json"
     if not record.is_file():
         for outdated in set(versions.glob("*")) - {folder}:  # It may hold a large unpacked copy.
             shutil.rmtree(outdated, ignore_errors=True)
-        write_json(record, asdict(_scan(path, limit, folder / "index.json")))
+        write_json(
+            record, asdict(_scan(path, limit, Process(declared) if declared else None, folder / "index.json"))
+        )
     return SampleFile(**json.loads(record.read_text(encoding="utf-8")))
 
 
@@ -160,9 +165,9 @@ def _job_path(path: Path) -> Path:
     return link
 
 
-def survey(path: Path, source: Source, limit: int | None) -> SampleFile:
+def survey(path: Path, source: Source, limit: int | None, declared: Process | None = None) -> SampleFile:
     """One file of a source."""
-    group, found = source.group_of(path), scanned(path, limit)
+    group, found = source.group_of(path), scanned(path, limit, declared)
     return replace(
         found,
         path=str(_job_path(path)),
@@ -182,8 +187,10 @@ def check_one_sample(files: Sequence[SampleFile]) -> None:
             raise InputError(f"{file.path}: {cause}, so each needs a cross_section of its own")
 
 
-def survey_all(paths: Sequence[Path], source: Source, limit: int | None) -> list[SampleFile]:
-    files = [survey(path, source, limit) for path in paths]
+def survey_all(
+    paths: Sequence[Path], source: Source, limit: int | None, declared: Process | None = None
+) -> list[SampleFile]:
+    files = [survey(path, source, limit, declared) for path in paths]
     if missing := set(source.jets or ()).difference(*(file.jets for file in files)):
         name = source.path or source.address
         raise InputError(f"{name}: holds no events with {min(missing)} jets, though the config says so")

@@ -16,15 +16,17 @@ from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, most_
 from mess.study.plan.sources import BUILTIN, SampleFile, Source, check_one_sample, survey_all
 
 if TYPE_CHECKING:
+    from mess.events import choice
+    from mess.events import files as event_files
     from mess.shower import parameters
 else:
+    choice, event_files = lazy_module("mess.events.choice"), lazy_module("mess.events.files")
     parameters = lazy_module("mess.shower.parameters")
 
 LARGEST_SEED = 900_000_000  # Pythia's
 _MOST_JETS = config_schema()["$defs"]["jets"]["maximum"]
 _OTHER_FOLDERS = ("scaling", "agreement")  # under results/figures
 _SHOWER_KEYS = config_schema()["$defs"]["shower_parameters"]["properties"]
-_W_PROCESSES = {Process.W, Process.W_MINUS, Process.W_PLUS}
 
 
 def seed_of(study_seed: int, *job_name: object) -> int:
@@ -32,21 +34,26 @@ def seed_of(study_seed: int, *job_name: object) -> int:
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) % LARGEST_SEED
 
 
-def _common_process(files: list[SampleFile], stated: str | None, place: str) -> Process:
-    found = {Process(file.process) for file in files}
-    everything = found | {Process(stated)} if stated else found
-    if len(everything) == 1:
-        return everything.pop()
-    if everything <= _W_PROCESSES and stated in (None, Process.W):
-        return Process.W
-    held = ", ".join(f"{file.path} holds {file.process}" for file in files)
-    raise InputError(f"{place}: a set is of one process{f', here {stated}' if stated else ''}, but {held}")
+def _stated_process(keys: dict[str, Any], place: str) -> Process | None:
+    try:
+        return Process(keys["process"]) if "process" in keys else None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
 
 
-def _local_files(sources: list[Source], limit: int | None, place: str) -> list[SampleFile]:
-    files = [
-        file for source in sources if source.path for file in survey_all(source.local_paths(), source, limit)
-    ]
+def _shared_process(files: list[SampleFile], stated: Process | None) -> Process | None:
+    found = {Process(file.process) for file in files} | ({stated} if stated else set())
+    either = {process.either_charge() for process in found}
+    if len(found) == 1:
+        return found.pop()
+    return either.pop() if len(either) == 1 and stated in (None, *either) else None
+
+
+def _local_files(
+    sources: list[Source], limit: int | None, declared: Process | None, place: str
+) -> list[SampleFile]:
+    local = [source for source in sources if source.path]
+    files = [file for source in local for file in survey_all(source.local_paths(), source, limit, declared)]
     taken: set[tuple[Path, int]] = set()
     for file in files:
         parts = {(Path(file.path).resolve(), jets) for jets in range(_MOST_JETS + 1) if file.may_hold(jets)}
@@ -54,6 +61,23 @@ def _local_files(sources: list[Source], limit: int | None, place: str) -> list[S
             raise InputError(f"{place}: {file.path} is listed twice")
         taken |= parts
     return files
+
+
+def _files_of_one_process(
+    sources: list[Source], limit: int | None, stated: Process | None, place: str
+) -> tuple[list[SampleFile], Process]:
+    """Each file is first read as it would be alone. One multiplicity may not show the set's Born process."""
+    files = _local_files(sources, limit, None if stated in list(Process) else stated, place)
+    if process := _shared_process(files, stated):
+        return files, process
+    try:
+        samples = [event_files.open_sample(file.path) for file in files]
+        process = choice.choose_born(samples, stated, b_mass=0.0).process
+    except InputError as error:
+        held = ", ".join(f"{file.path} holds {file.process}" for file in files)
+        here = f", here {stated}" if stated else ""
+        raise InputError(f"{place}: a set is of one process{here}, but {held}") from error
+    return _local_files(sources, limit, process, place), process
 
 
 def _with_cross_sections(files: list[SampleFile], stated: list[float], place: str) -> list[SampleFile]:
@@ -92,14 +116,14 @@ def _sample_set(
         for key in ("process", "max_jets", *(("events",) if builtin else ())):
             if key not in keys:
                 raise InputError(f"{place}: {key} is needed, since no local file tells it")
-    files = _local_files(sources, most_events(keys.get("events", ())), place)
+    limit, stated = most_events(keys.get("events", ())), _stated_process(keys, place)
+    files, keys["process"] = _files_of_one_process(sources, limit, stated, place)
     if "cross_section" in keys:
         if not files or any(source.address or source.cross_section for source in sources):
             raise InputError(
                 f"{place}: a set's cross_section is for local files alone: give each source its own"
             )
         files = _with_cross_sections(files, keys.pop("cross_section"), place)
-    keys["process"] = _common_process(files, keys.get("process"), place)
     if "max_jets" not in keys:
         keys["max_jets"] = max(jets for file in files for jets in file.jets)
     return SampleSet(
@@ -117,7 +141,7 @@ def _check_builtin(samples: SampleSet, jets: int) -> None:
 
 
 def _check(samples: SampleSet) -> None:
-    if samples.process is not Process.EE:
+    if not samples.process.leptonic:
         proton_entries(samples.pdf)
     for jets in samples.multiplicities:
         if samples.generates(jets):
