@@ -44,6 +44,13 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
         metavar="PB",
         help="of the sample, or of each file",
     )
+    add(
+        "--weights",
+        nargs="+",
+        default=(),
+        metavar="GLOB",
+        help="the files' own to carry through, or none (all)",
+    )
     add("--events", type=count, metavar="N", help="read at most this many from each file")
     add("--jets", type=int, metavar="N", help="take only this multiplicity from the files")
     add(

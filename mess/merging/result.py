@@ -35,3 +35,10 @@ class MergedBatch:
     shower_seconds: float
     # Further things counted, such as incomplete histories or violated overestimates.
     counts: dict[str, int]
+    # For each showered event: the place of its hard event in the batch, and its factors over the repeats,
+    # the nominal one first. Without them, the events are the kept showers and have no variations.
+    origin: NDArray[np.int64] | None = None
+    factors: NDArray[np.float64] | None = None
+    # With varied merging scales. [hard event, repeat]: the weight without the veto, k_low and k_high in GeV.
+    windows: NDArray[np.float64] | None = None
+    has_step: NDArray[np.bool_] | None = None  # whether each hard event's history has one

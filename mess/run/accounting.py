@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from operator import add
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +55,20 @@ class Contribution(NamedTuple):
     jets: int
     unit: float  # pb per unit of weight, with this file's share among those that are averaged
     sums: Sums
+    # The sums x, xx, xw and xd of further merged weights, by name.
+    columns: Mapping[str, Sequence[float]] = MappingProxyType({})
+
+    def varied(self, name: str) -> "Contribution":
+        """With one of the further weights in place of the nominal one."""
+        x, xx, xw, xd = self.columns[name]
+        return Contribution(self.file, self.jets, self.unit, replace(self.sums, x=x, xx=xx, xw=xw, xd=xd))
+
+    def plus(self, other: "Contribution") -> "Contribution":
+        """With further events of the same file."""
+        sums = replace(self.sums)
+        sums.add(other.sums)
+        columns = {name: list(map(add, values, other.columns[name])) for name, values in self.columns.items()}
+        return self._replace(sums=sums, columns=columns)
 
 
 def _ratio_variance(xx: float, xd: float, dd: float, ratio: float, populations: int) -> float:
@@ -85,6 +101,6 @@ def mean_weight(contributions: list[Contribution]) -> tuple[float, float]:
     mean = sum(part.unit * part.sums.x for part in contributions) / hard
     variance = sum(
         unit**2 * _ratio_variance(sums.xx, sums.xw, sums.ww, mean, file.populations)
-        for file, _, unit, sums in contributions
+        for file, _, unit, sums, _ in contributions
     )
     return mean, math.sqrt(variance) / abs(hard)

@@ -22,8 +22,9 @@ _WORTH_A_WARNING = {
 
 
 def _cut_mismatch(cut: GenerationCut, settings: MergeSettings) -> str | None:
-    if settings.merging_scale < cut.value * (1 - 1e-9):
-        return f"the merging scale, {settings.merging_scale:g} GeV, lies below its cut of {cut.value:g} GeV"
+    lowest = min((settings.merging_scale, *getattr(settings, "vary_merging_scale", ())))
+    if lowest < cut.value * (1 - 1e-9):
+        return f"the merging scale, {lowest:g} GeV, lies below its cut of {cut.value:g} GeV"
     other_radius = cut.radius is not None and not math.isclose(cut.radius, settings.radius)
     if cut.definition != settings.scale_definition or other_radius:
         ours = settings.scale_definition
@@ -61,3 +62,9 @@ def warn_of_rejections(rejections: Mapping[str, int]) -> None:
     for outcome, reason in _WORTH_A_WARNING.items():
         if count := rejections[outcome.name.lower()]:
             warnings.warn(f"{count} of the events got weight 0: {reason}", InputWarning, stacklevel=2)
+
+
+def warn_of_counts(counts: Mapping[str, int]) -> None:
+    if count := counts.get("events_lacking_a_weight"):
+        message = f"{count} events lack a named weight of their file: their nominal weight stands for it"
+        warnings.warn(message, InputWarning, stacklevel=2)

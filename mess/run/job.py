@@ -23,6 +23,7 @@ class MergeJob:
     groups: Sequence[str] = ()
     normalise: Basis | None = None
     cross_section: Sequence[float] = ()  # pb: one for all files, or one a file
+    weights: Sequence[str] = ()  # patterns for the names of the files' own; none for all
     index: Sequence[Path] = ()
     process: Process | None = None
     engine: str = "mess"

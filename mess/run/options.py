@@ -50,6 +50,7 @@ class MergeOptions(TypedDict, total=False):
     groups: Sequence[str]
     normalise: str | None
     cross_section: float | Sequence[float]
+    weights: str | Sequence[str]
     events: int | None
     jets: int | None
     chunk: tuple[int, int] | str
@@ -100,7 +101,7 @@ _CONVERSIONS: dict[str, Callable[..., object]] = {
     **dict.fromkeys(("max_jets", "jets", "events", "seed", "repeat", "threads", "alpha_s_order"), _whole),
     **dict.fromkeys(("yoda", "hepmc", "lhe", "summary"), Path),
     **dict.fromkeys(("files", "index", "analysis_path"), _each(Path)),
-    **dict.fromkeys(("groups", "analyses"), _each(str)),
+    **dict.fromkeys(("groups", "analyses", "weights"), _each(str)),
     "cross_section": _each(float),
     "pdf": str,
     "process": Process,

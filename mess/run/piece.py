@@ -23,12 +23,29 @@ class Piece(NamedTuple):
     cells: dict[Key, NDArray[np.bool_]]  # which hard events each key holds
 
 
+def _file_weights(hard: EventBatch, merged: MergedBatch) -> NDArray[np.float64]:
+    """An event that lacks one has its nominal weight there."""
+    absent = ~np.isfinite(hard.variations)
+    if not absent.any():
+        return hard.variations
+    merged.counts["events_lacking_a_weight"] = int(absent.any(axis=1).sum())
+    return np.where(absent, hard.weight[:, np.newaxis], hard.variations)
+
+
 def merge_task(setup: Setup, engine: Engine, task: Task) -> Piece:
-    file, hard = setup.files[task.source], task.hard
+    file, hard = setup.files[task.source], task.hard.events
     try:
-        merged = engine.merge(hard.events, task.source, hard.process)
+        merged = engine.merge(hard._replace(variations=np.empty((0, 0))), task.source, task.hard.process)
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from error
-    origin = np.nonzero(merged.outcome == Outcome.KEPT)[0]
-    cells = {(task.source, cell): chosen for cell, chosen in cells_of(hard, file.by_subprocess).items()}
-    return Piece(task, merged, merged.events, origin, cells)
+    origin, factors, events = merged.origin, merged.factors, merged.events
+    if origin is None or factors is None:
+        kept = merged.outcome == Outcome.KEPT
+        origin, factors = np.nonzero(kept)[0], merged.factor[kept, np.newaxis] / setup.settings.repeat
+    if setup.weight_names:
+        columns = [hard.weight[origin, np.newaxis] * factors[:, 1:]]
+        if setup.file_weights:
+            columns.append(_file_weights(hard, merged)[origin] * factors[:, :1])
+        events = events._replace(variations=np.hstack(columns))
+    cells = {(task.source, cell): chosen for cell, chosen in cells_of(task.hard, file.by_subprocess).items()}
+    return Piece(task, merged, events, origin, cells)

@@ -10,7 +10,7 @@ from mess.events.output import atomic_path, write_json
 from mess.kernels.errors import InputWarning
 from mess.kernels.progress import progress_bar
 from mess.merging.settings import MergeSettings
-from mess.run.advice import warn_about, warn_of_rejections
+from mess.run.advice import warn_about, warn_of_counts, warn_of_rejections
 from mess.run.engines import ENGINE_MAKERS, Engine
 from mess.run.inputs import settle_born
 from mess.run.job import MergeJob
@@ -63,6 +63,7 @@ def _warn(setup: Setup, result: MergeResult) -> None:
         warnings.warn(remark, InputWarning, stacklevel=3)
     warn_about(setup.files, setup.settings, setup.job.jets)
     warn_of_rejections(result.summary["rejections"])
+    warn_of_counts(result.summary["counts"])
 
 
 def run(setup: Setup, makers: Sequence[SinkMaker]) -> MergeResult:

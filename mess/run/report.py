@@ -1,11 +1,11 @@
 """A summary in words, as `mess merge` prints it."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 
 from mess.run.summary import Summary
 
-_NAMED_FILES = 4
+_NAMED_FILES, _NAMED_VARIATIONS = 4, 12
 _START_SCALES = {
     "kinematic": "the kinematic limit (the workflow's default is --start-scale factorisation)",
     "factorisation": "the factorisation scale (the command's default is --start-scale kinematic)",
@@ -26,12 +26,26 @@ def _file_lines(summary: Summary) -> Iterator[str]:
         yield f"{', '.join(map(str, same))} jets: {', added to '.join(parts)}"
 
 
+def _picobarn(row: Summary) -> str:
+    return f"{row['cross_section_pb']:.6g} +- {row['cross_section_error_pb']:.2g}"
+
+
 def table_lines(summary: Summary) -> Iterator[str]:
     yield f"{'jets':>5} {'read':>10} {'kept':>10} {'cross section (pb)':>26} {'mean weight':>22}"
     for jets, row in (*summary["by_jets"].items(), ("all", summary)):
-        sigma = f"{row['cross_section_pb']:.6g} +- {row['cross_section_error_pb']:.2g}"
+        sigma = _picobarn(row)
         mean = f"{row['mean_weight']:.4f} +- {row['mean_weight_error']:.4f}" if "mean_weight" in row else ""
         yield f"{jets:>5} {row['events_read']:>10} {row['events_kept']:>10} {sigma:>26} {mean:>22}".rstrip()
+
+
+def _variation_lines(summary: Summary) -> Iterator[str]:
+    for jets, row in summary.get("exclusive", {}).items():
+        yield f"showered from {jets} jets: {_picobarn(row)} pb"
+    variations = summary.get("variations", {})
+    for name, row in islice(variations.items(), _NAMED_VARIATIONS):
+        yield f"{name:>27} {_picobarn(row):>26}"
+    if len(variations) > _NAMED_VARIATIONS:
+        yield f"and {len(variations) - _NAMED_VARIATIONS} more weights, which the summary lists"
 
 
 def report_lines(summary: Summary) -> Iterator[str]:
@@ -40,3 +54,4 @@ def report_lines(summary: Summary) -> Iterator[str]:
     yield f"Start scale: {_START_SCALES[summary['settings']['start_scale']]}"
     yield from _file_lines(summary)
     yield from table_lines(summary)
+    yield from _variation_lines(summary)

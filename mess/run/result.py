@@ -20,5 +20,10 @@ class MergeResult:
     def cross_section_error_pb(self) -> float:
         return float(self.summary["cross_section_error_pb"])
 
+    @property
+    def variations(self) -> Summary:
+        """For each further weight by its name: `cross_section_pb`, `cross_section_error_pb` and `by_jets`."""
+        return dict(self.summary["variations"])
+
     def __repr__(self) -> str:
         return "\n".join(report_lines(self.summary))

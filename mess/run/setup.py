@@ -12,6 +12,7 @@ from mess.merging.settings import MergeSettings
 from mess.run.inputs import InputFile, check_one_sample, common_process, settle_born
 from mess.run.job import MergeJob, check_job
 from mess.run.units import Units
+from mess.run.weights import file_weight_names, own_weight_names
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Setup:
     @property
     def weight_names(self) -> list[str]:
         """Of the columns of the showered events' `variations`."""
-        return self.file_weights
+        return own_weight_names(self.settings) + self.file_weights
 
     @cached_property
     def first_events(self) -> HardEvents:
@@ -70,7 +71,14 @@ def open_run(job: MergeJob, settings: MergeSettings, unset: Collection[str] = ()
     if "max_jets" in unset:
         settings = replace(settings, max_jets=max(max(file.surveyed().multiplicities) for file in files))
     check_job(job, settings)
-    setup = Setup(job, settings, files, choice, remarks=choice.warnings(settings.merging_scale))
+    setup = Setup(
+        job,
+        settings,
+        files,
+        choice,
+        remarks=choice.warnings(min((settings.merging_scale, *getattr(settings, "vary_merging_scale", ())))),
+    )
+    setup.file_weights = file_weight_names(files, job.weights, setup.weight_names, setup.remarks)
     if all(file.survey.whole for file in files):
         # What can be refused now should not wait for the merging.
         common_process(files)

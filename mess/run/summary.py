@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from mess.events.process import Process, joint_process
 from mess.kernels.errors import InputError, InputWarning
 from mess.kernels.lazy import lazy_module
+from mess.run import columns
 from mess.run.accounting import Contribution, Normalisation, Sums, cross_section, mean_weight
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def _totals(contributions: list[Contribution]) -> Summary:
     }
 
 
-def results(contributions: list[Contribution]) -> Summary:
+def results(contributions: list[Contribution], scan_scales: Sequence[float] = ()) -> Summary:
     """All the entries of a summary that follow from the sums of weights."""
     by_jets = {}
     for jets in sorted({part.jets for part in contributions}):
@@ -47,9 +48,19 @@ def results(contributions: list[Contribution]) -> Summary:
         by_jets[str(jets)] = {**_totals(chosen), "mean_weight": mean, "mean_weight_error": error}
     stored = [
         {"file": part.file._asdict(), "jets": part.jets, "unit": part.unit, "sums": asdict(part.sums)}
+        | ({"columns": part.columns} if part.columns else {})
         for part in contributions
     ]
-    return {**_totals(contributions), "by_jets": by_jets, "contributions": stored}
+    found = {
+        **_totals(contributions),
+        "by_jets": by_jets,
+        "variations": columns.variation_results(contributions),
+    }
+    if columns.ADDED in contributions[0].columns:
+        found["exclusive"] = columns.exclusive_results(contributions)
+    if scan_scales:
+        found["scan"] = columns.scan_results(contributions, scan_scales)
+    return {**found, "contributions": stored}
 
 
 def read_summary(path: Path) -> Summary:
@@ -82,6 +93,10 @@ def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
         for key, value in identity(summary).items():
             if value != first.get(key):
                 raise InputError(f"{path}: {key} is {value}, but {first.get(key)} in {paths[0]}")
+        if odd := set(summary.get("variations", ())) ^ set(summaries[0].get("variations", ())):
+            raise InputError(
+                f"{path}: its weights are not those of {paths[0]}, such as {min(odd)}: see --weights"
+            )
 
 
 def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> list[Contribution]:
@@ -91,7 +106,8 @@ def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> lis
     for path, summary in zip(paths, summaries, strict=True):
         for stored in summary["contributions"]:
             key = (Normalisation(**stored["file"]), stored["jets"])
-            added.setdefault(key, Contribution(*key, stored["unit"], Sums())).sums.add(Sums(**stored["sums"]))
+            part = Contribution(*key, stored["unit"], Sums(**stored["sums"]), stored.get("columns", {}))
+            added[key] = added[key].plus(part) if key in added else part
             if summary["chunk"] in chunks[key]:
                 raise InputError(f"{path}: the {key[1]}-jet events of {key[0].path} would be counted twice")
             chunks[key].append(summary["chunk"])
@@ -124,7 +140,8 @@ def add_summaries(paths: Sequence[Path]) -> Summary:
     """The summary of the chunks or multiplicities of one merging."""
     summaries = [read_summary(path) for path in paths]
     _check_compatible(paths, summaries)
-    total = {**summaries[0], **results(_added_contributions(paths, summaries)), "chunk": [0, 1]}
+    scales = summaries[0].get("scan", {}).get("merging_scales", ())
+    total = {**summaries[0], **results(_added_contributions(paths, summaries), scales), "chunk": [0, 1]}
     for key in ("rejections", "counts", "cpu_seconds"):
         counter: Counter[str] = Counter()
         for summary in summaries:
