@@ -79,6 +79,10 @@ def vincia_process(hard: HardProcess) -> dict[str, object]:
     return {
         "Merging:Process": f"{{ {'e+ e-' if reaction.leptonic else 'p p'} > {final} }}",
         "Vincia:MergeVBF": reaction.electroweak,
+        # Without this, Vincia finds no history for a loop of gluons, and leaves the weight at 1.
+        "Vincia:MergeHEFT": bool(reaction.singlets)
+        and hard.process.born.junctions == 0
+        and not reaction.leptonic,
     }
 
 

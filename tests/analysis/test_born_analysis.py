@@ -15,11 +15,6 @@ from tests.support.born_events import events_of, header_of
 TOPS_AND_GLUON = "t:1,0[w+[u:4,0 d~:0,4] b:1,0] t~:0,3 g:3,2"
 
 
-@pytest.fixture(autouse=True)
-def any_born(monkeypatch):
-    monkeypatch.setenv("MESS_ANY_BORN", "1")
-
-
 def hard_events(text, process=None):
     events = events_of(text, each=30)
     return prepare(events, header_of(events), "file", process)

@@ -21,11 +21,6 @@ TOPS = "g:1,2 g:2,3 > t:1,0[w+[u:4,0 d~:0,4] b:1,0] t~:0,3[b~:0,3 w-[mu- vm~]]"
 W_B_B = "u:1,0 d~:0,2 > w+[e+ ve] b:1,0 b~:0,2"
 
 
-@pytest.fixture(autouse=True)
-def any_born(monkeypatch):
-    monkeypatch.setenv("MESS_ANY_BORN", "1")
-
-
 def sample(*texts, generate=None, path="file", **options):
     events = events_of(*texts, **options)
     header = replace(header_of(events), declared_process=generate)

@@ -142,8 +142,7 @@ def test_vincia_takes_the_showers_parameters():
     ],
 )
 @pytest.mark.filterwarnings("ignore:the engine pythia does not shower", "ignore:beside top pairs")
-def test_any_process_keeps_its_particles_and_decays(engine, texts, monkeypatch):
-    monkeypatch.setenv("MESS_ANY_BORN", "1")
+def test_any_process_keeps_its_particles_and_decays(engine, texts):
     events = events_of(*texts, each=20)
     result = merged(
         engine, events, header_of(events), merging_scale=100, max_jets=1, start_scale="factorisation"
