@@ -4,6 +4,7 @@ import fcntl
 import gzip
 import json
 import os
+import shlex
 import shutil
 import threading
 from functools import partial
@@ -128,6 +129,7 @@ def test_a_file_is_scanned_once_wherever_its_folder_lies(plan, events, tmp_path,
 
 def test_the_configs_keys_reach_chunks_that_read_by_an_index(tmp_path, events):
     source = [{"path": f"{events}/ee{jets}.lhe", "cross_section": 4 - jets} for jets in (0, 1)]
+    source[1]["group"] = "a b"
     (tmp_path / "mine.yaml").write_text(own(source, normalise="header", cmw=False, events=[200, 300]))
     result = "results/merged/mine/shower/total.json"
     done = study(
@@ -137,8 +139,10 @@ def test_the_configs_keys_reach_chunks_that_read_by_an_index(tmp_path, events):
     summary = json.loads((tmp_path / result).read_text())
     assert summary["cross_section_pb"] == pytest.approx(4)
     assert (summary["settings"]["alpha_s"], summary["settings"]["cmw"]) == (0.1, False)
-    command = (tmp_path / "results/logs/merge/mine/shower/0j_1_of_2.log").read_text().splitlines()[0].split()
-    assert "--groups" not in command and "--normalise=header" in command
+    log = (tmp_path / "results/logs/merge/mine/shower/0j_1_of_2.log").read_text()
+    command = shlex.split(log.splitlines()[0])
+    assert command[command.index("--groups") + 1 :][:2] == ["", "group:a b"]
+    assert "--normalise=header" in command
     indices = command[command.index("--index") + 1 :][:2]
     assert [json.loads((tmp_path / index).read_text())["limit"] for index in indices] == [200, 200]
 

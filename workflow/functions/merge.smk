@@ -1,5 +1,7 @@
 # The chunks, options and run times of merge jobs.
 
+import shlex
+
 MERGE_COMMAND = {"builtin": "merge", "rivet": "rivet"}[STUDY["analysis_backend"]]
 
 # A new or changed analysis reruns the merging, which fills it.
@@ -84,9 +86,11 @@ def merge_inputs(wildcards):
     return files + index_files(wildcards) if samples.generates(jets) else files
 
 
-def group_labels(files):
-    """One label would average files that `mess merge` finds to differ, so none is made up."""
-    return [f"group:{file.group or 'all'}" for file in files] if any(file.group for file in files) else []
+def group_option(wildcards):
+    """An empty label lets `mess merge` judge the files. It is quoted here, as Snakemake would drop it."""
+    files = pooled_files(wildcards.samples, int(wildcards.jets))
+    labels = [file.group and f"group:{file.group}" for file in files]
+    return shlex.join(["--groups", *labels]) if any(labels) else ""
 
 
 def shower_options(samples):
@@ -103,7 +107,6 @@ def merge_options(wildcards):
         MERGE_COMMAND,
         *(file.path for file in files),
         *options(
-            groups=group_labels(files),
             index=index_files(wildcards),
             normalise=None if samples.generates(jets) else samples.normalise,
             cross_section=samples.cross_sections(files),

@@ -42,11 +42,12 @@ rule merge:
         runtime=merge_minutes,
     params:
         options=merge_options,
+        groups=group_option,
         code=merge_code,
         pdf=pdf_grid,
     shell:
-        "mess {params.options:q} --chunk {wildcards.chunk}/{wildcards.chunks} --threads {threads}"
-        " --yoda {output.yoda:q} --summary {output.summary:q} > {log:q} 2>&1"
+        "mess {params.options:q} {params.groups} --chunk {wildcards.chunk}/{wildcards.chunks}"
+        " --threads {threads} --yoda {output.yoda:q} --summary {output.summary:q} > {log:q} 2>&1"
 
 
 rule sum:
