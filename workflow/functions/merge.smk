@@ -75,7 +75,7 @@ def index_files(wildcards):
     # An index serves only the number of events that it was made for.
     fewer = chunked and limit != most_events(samples.events)
     return [
-        scanned(Path(file.path), limit).index if fewer and limit <= file.events else file.index
+        scanned(Path(file.path), limit, file.declared).index if fewer and limit <= file.events else file.index
         for file in pooled_files(samples.name, jets)
     ]
 
@@ -93,11 +93,12 @@ def group_option(wildcards):
     return shlex.join(["--groups", *labels]) if any(labels) else ""
 
 
-def shower_options(samples):
-    return [
-        *options(**samples.shower_parameters),
-        *options(no_cmw=not samples.shower_parameters.get("cmw", True)),
-    ]
+def shower_options(samples, run):
+    """Pythia's own shower has other parameters, and takes only the b mass."""
+    given = samples.shower_parameters
+    if run.engine == "pythia":
+        return options(b_mass=given.get("b_mass"))
+    return options(**given, no_cmw=not given.get("cmw", True))
 
 
 def merge_options(wildcards):
@@ -129,7 +130,7 @@ def merge_options(wildcards):
             analyses=analysis_names(samples),
             analysis_path=STUDY.get("analysis_paths"),
         ),
-        *(shower_options(samples) if run.engine == "mess" else ()),
+        *shower_options(samples, run),
     ]
 
 
