@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mess.analysis.family import born_jets, family
 from mess.events.process import Process
 
+SCAN = "cross_section"  # No histogram: the summary has it, as a function of the merging scale.
 LOG10_TEV = 3.05  # the bin that holds 1 TeV is the last shown
 BORN_ANALYSIS = "MESS_BORN"
 

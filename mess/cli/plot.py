@@ -3,14 +3,17 @@
 Each YODA file needs its summary beside it, with the ending .json: the labels come from there.
 FILE[PATTERN] stands for the named weights of a file that match, as in 'z.yoda[merging_scale=*]'.
 A file that is given alone is drawn with all its merging scales, and the band of its k_R variations.
+`--observable cross_section` draws its cross section and jet rates against the merging scale.
 """
 
 import argparse
 from pathlib import Path
 from typing import Any
 
+from mess.analysis.observables import SCAN
 from mess.analysis.yoda import write_yoda
 from mess.figures.predictions import read_predictions
+from mess.figures.scan import Scan
 from mess.figures.spectra import Spectra
 from mess.figures.style import add_style_argument, save_figure, use_style
 
@@ -50,7 +53,9 @@ def run(options: argparse.Namespace) -> None:
             each for each in alone.variations("merging_scale=*") if each.settings["merging_scale"] != own
         ]
         read["band"] = alone.variations("renormalisation=*")
-    spectra = Spectra(options.observable, shower=shower, title=options.title, **read)
+    spectra: Spectra | Scan = Spectra(options.observable, shower=shower, title=options.title, **read)
+    if options.observable == SCAN:
+        spectra = Scan(read["merged"][0], options.title)
     figure = spectra.draw().figure
     for path in options.out:
         if path.endswith(".yoda"):

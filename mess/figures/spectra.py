@@ -82,12 +82,14 @@ class Spectra:
             curves.append(self._curve(prediction, label, color=colour))
         return curves
 
+    def jet_label(self, extra: int) -> str:
+        if self.process.leptonic:
+            return f"{extra + self.process.born.partons} partons"
+        return _jets(extra, "extra " * bool(born_jets(self.process)))
+
     def _part_curve(self, part: Prediction) -> Curve:
         extra = int(next(iter(part.summary["by_jets"]), 0))
-        label = _jets(extra, "extra " * bool(born_jets(self.process)))
-        if self.process.leptonic:
-            label = f"{extra + self.process.born.partons} partons"
-        return self._curve(part, label, color=f"C{extra}", linewidth=1.1)
+        return self._curve(part, self.jet_label(extra), color=f"C{extra}", linewidth=1.1)
 
     @cached_property
     def curves(self) -> list[Curve]:
@@ -113,7 +115,8 @@ class Spectra:
         label = rf"MESS, $k_\mathrm{{R}} \times$ {', '.join(factors)}"
         if not all(factors):
             label = f"envelope of {len(factors)} weights"
-        return Band(label, np.min(heights, axis=0), np.max(heights, axis=0), ENGINE_COLOURS["mess"])
+        colour = ENGINE_COLOURS["mess"] if len(self.merged) == 1 else "0.4"  # The scales have the colours.
+        return Band(label, np.min(heights, axis=0), np.max(heights, axis=0), colour)
 
     def _axis_labels(self) -> tuple[str, str]:
         symbol, unit = self.observable.symbol, self.observable.unit
@@ -123,15 +126,21 @@ class Spectra:
         x_unit, y_unit = (f" [{unit}]", f"pb/{unit}") if unit else ("", "pb")
         return f"${symbol}${x_unit}", rf"$\mathrm{{d}}\sigma/\mathrm{{d}}\,{symbol}$ [{y_unit}]"
 
-    def _heading(self) -> tuple[str, str]:
-        sqrt_s, settings = self.central.summary["sqrt_s"], self.central.settings
+    @property
+    def process_and_energy(self) -> str:
+        sqrt_s = self.central.summary["sqrt_s"]
         energy = f"{sqrt_s / 1000:.4g} TeV" if sqrt_s >= 1000 else f"{sqrt_s:.4g} GeV"
+        return f"{PROCESS_NAMES[self.process]}, {energy}"
+
+    def _merging(self) -> str:
+        settings = self.central.settings
         merging = f"$N$ = {settings['max_jets']}"
         if len(self.merged) == 1:
             merging += f", {_MERGING_SCALE} = {_merging_scale(self.central):g} GeV"
-        return f"{PROCESS_NAMES[self.process]}, {energy}", merging
+        return ("unitarised, " if settings.get("scheme") == "unitarised" else "") + merging
 
-    def _note(self) -> list[str]:
+    def provenance(self) -> list[str]:
+        """Sentences on the data."""
         summary, settings = self.central.summary, self.central.settings
         notes = [sample["notes"] for sample in summary["samples"]]
         own = all(note.get("generator", "").lower().startswith("mess") for note in notes)
@@ -156,7 +165,10 @@ class Spectra:
             sentences.append(
                 f"{ENGINE_NAMES[peer.summary['engine']]}: {peer.summary['events_read']:,} of them."
             )
-        sentences.append("Errors are statistical.")
+        return sentences
+
+    def _note(self) -> list[str]:
+        sentences, settings = [*self.provenance(), "Errors are statistical."], self.central.settings
         by_rivet = f"/RAW{self.observable.path}" in self.central.objects
         if by_rivet and (self.central.correlated or settings["repeat"] > 1):
             sentences.append(
@@ -202,9 +214,8 @@ class Spectra:
             panel.ratio.set_xticks(
                 (self.edges[1:] + self.edges[:-1]) / 2, list(map(plain, self._steps.labels))
             )
-        process, merging = self._heading()
-        panel.main.set_title(process, loc="left")
-        panel.main.set_title(merging, loc="right", fontsize="small")
+        panel.main.set_title(self.process_and_energy, loc="left")
+        panel.main.set_title(self._merging(), loc="right", fontsize="small")
         if self.title:
             panel.figure.suptitle(plain(self.title), wrap=True)
         if self.observable.resolution and self.central.settings["scale_definition"] == "kt":

@@ -17,6 +17,7 @@ from mess.kernels.paths import study_root
 
 # Rivet says this of any file with a single weight, named or not.
 _HARMLESS = "NOT using named weights"
+_MOST_WARNINGS = 5  # A weight that no event has gets one for each histogram.
 
 
 def _own_programs() -> Path:
@@ -53,9 +54,12 @@ def failure(name: str, log: str) -> InputError:
 
 
 def pass_on_warnings(name: str, log: str) -> None:
-    for message in dict.fromkeys(re.findall(r"\bWARN(?:ING)?:? +(.*)", log)):
-        if not message.startswith(_HARMLESS):
-            warnings.warn(f"{name}: {message}", InputWarning, stacklevel=3)
+    found = dict.fromkeys(re.findall(r"\bWARN(?:ING)?:? +(.*)", log))
+    messages = [message for message in found if not message.startswith(_HARMLESS)]
+    if (more := len(messages) - _MOST_WARNINGS) > 1:
+        messages[_MOST_WARNINGS:] = [f"{more} more warnings, the last of them: {messages[-1]}"]
+    for message in messages:
+        warnings.warn(f"{name}: {message}", InputWarning, stacklevel=3)
 
 
 def call(name: str, *arguments: str | Path) -> str:
