@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby, islice
 
+from mess.events.process import Process
 from mess.run.summary import Summary
 
 _NAMED_FILES, _NAMED_VARIATIONS = 4, 12
@@ -48,10 +49,17 @@ def _variation_lines(summary: Summary) -> Iterator[str]:
         yield f"and {len(variations) - _NAMED_VARIATIONS} more weights, which the summary lists"
 
 
+def _start_scale(summary: Summary) -> str:
+    reaction = Process(summary["process"]).reaction
+    if not reaction.leptonic and (reaction.jets or reaction.bottoms or "a" in reaction.singlets):
+        return "the factorisation scale, as for any Born process with a jet or a photon"
+    return _START_SCALES[summary["settings"]["start_scale"]]
+
+
 def report_lines(summary: Summary) -> Iterator[str]:
     if "born_process" in summary:
         yield summary["born_process"]
-    yield f"Start scale: {_START_SCALES[summary['settings']['start_scale']]}"
+    yield f"Start scale: {_start_scale(summary)}"
     yield from _file_lines(summary)
     yield from table_lines(summary)
     yield from _variation_lines(summary)
