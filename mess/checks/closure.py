@@ -10,12 +10,14 @@ import numpy as np
 from mess.checks.antenna_samples import antenna_sample
 from mess.checks.comparison import Comparison
 from mess.checks.hard_events import HardSample
+from mess.checks.simple_born import SIMPLE_BORNS, simple_born
 from mess.checks.spectra import BLOCKS, Spectra, Spectrometer
 from mess.events.batch import Beams, EventBatch, take_events
 from mess.merging.merger import Merger
 from mess.merging.settings import MergeSettings, ScaleDefinition
 
 DEFINITIONS = (ScaleDefinition.PT, ScaleDefinition.KT)
+BORN_TOLERANCE = 0.01  # for what secondary quark pairs may leave
 _CENTRAL_RAPIDITY = 2.5
 _PLAIN_REPEAT = 6  # All variants share the plain shower, so its noise would move them all together.
 
@@ -42,6 +44,7 @@ def closure(
     new_merger: Callable[[MergeSettings, Beams], Merger] = Merger,
 ) -> list[Comparison]:
     """For each definition and scale, and each highest multiplicity from 1 to `base.max_jets`."""
+    base = replace(base, born=born.process.born)
     beams, most, central = born.header.beams, base.max_jets, _central(born)
     blocks = [_block(central, block, max(events // BLOCKS, 1)) for block in range(BLOCKS)]
     spectrometer, seeds = Spectrometer(born.process, beams.sqrt_s), itertools.count(base.seed)
@@ -76,3 +79,19 @@ def closure(
                 tolerance=0.0 if base.gluons_only else None,
             )
     return comparisons
+
+
+def closure_of_born(
+    name: str,
+    base: MergeSettings,
+    events: int,
+    definitions: Sequence[ScaleDefinition] = DEFINITIONS,
+    new_merger: Callable[[MergeSettings, Beams], Merger] = Merger,
+) -> list[Comparison]:
+    """For one of `SIMPLE_BORNS`, at its merging scale and twice that."""
+    chosen, born = SIMPLE_BORNS[name], simple_born(name, min(events, 100_000), base.seed)
+    scales, settings = [chosen.merging_scale, 2 * chosen.merging_scale], replace(base, b_mass=chosen.b_mass)
+    return [
+        replace(comparison, check="closure, other Born processes", tolerance=BORN_TOLERANCE)
+        for comparison in closure(born, settings, scales, events, definitions, new_merger)
+    ]

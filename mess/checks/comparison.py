@@ -28,6 +28,7 @@ class Comparison:
     ratio: list[float]
     error: list[float]
     bulk: list[bool] = field(default_factory=list)  # bins above a third of the peak; for spectra
+    reference: list[float] = field(default_factory=list)  # what the ratio divides by, if that is drawn
     tolerance: float | None = 0.0  # allowed beyond the errors; None if a difference is only measured
 
     def pulls(self) -> Array:

@@ -25,7 +25,9 @@ class HardSample(NamedTuple):
     header: Header
 
 
-def read_multiplicity(paths: Sequence[Path], jets: int, most: int) -> HardSample:
+def read_multiplicity(
+    paths: Sequence[Path], jets: int, most: int, process: Process | None = None, b_mass: float = 0.0
+) -> HardSample:
     """At most so many events with this many jets, from the first file that has any."""
     for path in paths:
         sample = open_sample(path)
@@ -33,7 +35,7 @@ def read_multiplicity(paths: Sequence[Path], jets: int, most: int) -> HardSample
             batch = next(iter(sample.batches(size, size)), None)
             if batch is None:
                 break
-            hard = prepare(batch, sample.header, path, None)
+            hard = prepare(batch, sample.header, path, process, b_mass)
             if (hard.jets == jets).sum() >= most:
                 break
         if batch is not None and (hard.jets == jets).any():

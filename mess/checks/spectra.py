@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from mess.analysis.objects import Histo1D
-from mess.analysis.observables import observables
+from mess.analysis.observables import observables, resolutions
 from mess.analysis.runner import Part, load_analyses
 from mess.checks.comparison import Array, Comparison, block_ratio
 from mess.events.batch import EventBatch
@@ -29,10 +29,17 @@ class Spectra:
         return Spectra({name: sums + other.sums[name] for name, sums in self.sums.items()})
 
 
+def _joined_bins(process: Process) -> dict[str, int]:
+    if process in list(Process):
+        return _LEPTONIC if process is Process.EE else _HADRONIC
+    spectra = () if process.leptonic else ("born_pt", "jet_pt")
+    return dict.fromkeys([*resolutions(process)[:3], *spectra], 5)
+
+
 class Spectrometer:
     def __init__(self, process: Process, sqrt_s: float) -> None:
         self.process, self._sqrt_s = process, sqrt_s
-        self._joined = _LEPTONIC if process is Process.EE else _HADRONIC
+        self._joined = _joined_bins(process)
         self._observables = {name: observables(process)[name] for name in self._joined}
         names = sorted({observable.analysis for observable in self._observables.values()})
         self._analyses = load_analyses(process, sqrt_s, names)

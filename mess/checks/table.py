@@ -26,7 +26,7 @@ def allowed_excess(points: int) -> float:
 
 def judged(comparison: Comparison) -> Comparison:
     """A limit is judged by its last point alone."""
-    if comparison.check not in ("limits", "DGLAP"):
+    if comparison.check not in ("limits", "massive limits", "DGLAP"):
         return comparison
     return replace(comparison, x=comparison.x[-1:], ratio=comparison.ratio[-1:], error=comparison.error[-1:])
 

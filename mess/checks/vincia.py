@@ -23,6 +23,7 @@ Engine = Callable[[MergeSettings, HardSample], MergedBatch]
 
 
 def _ours(settings: MergeSettings, sample: HardSample) -> MergedBatch:
+    settings = replace(settings, born=sample.process.born)
     return Merger(settings, sample.header.beams).merge(sample.events, source=sample.jets)
 
 
@@ -31,7 +32,7 @@ def _matched(settings: MergeSettings, sample: HardSample) -> MergedBatch:
 
 
 def _vincia(settings: MergeSettings, sample: HardSample) -> MergedBatch:
-    settings = replace(settings, seed=settings.seed + sample.jets)
+    settings = replace(settings, seed=settings.seed + sample.jets, born=sample.process.born)
     return PeerMerger("vincia", settings, sample.header, sample.process).merge(sample.events)
 
 

@@ -1,4 +1,4 @@
-"""Check the physics: closure, amplitudes, DGLAP, Vincia; and draw and tabulate the results."""
+"""Check the physics: closure, amplitudes, masses, DGLAP, Vincia; and draw and tabulate the results."""
 
 import argparse
 import warnings
@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from mess.checks import amplitudes, closure, dglap, vincia
+from mess.checks import amplitudes, closure, dglap, massive, vincia
 from mess.checks.comparison import Comparison, read_comparisons, write_comparisons
 from mess.checks.hard_events import HardSample, read_multiplicity
+from mess.checks.simple_born import SIMPLE_BORNS
 from mess.checks.states import LHC
 from mess.checks.table import write_table
 from mess.cli._options import add_physics_options, count, merge_settings
+from mess.events.process import Process
 from mess.figures.agreement import draw_check
 from mess.figures.style import add_style_argument, save_figure, use_style
 from mess.kernels.errors import InputError, InputWarning
@@ -21,14 +23,19 @@ from mess.merging.settings import MergeSettings
 Result = tuple[list[Comparison], str]
 
 _BORN_EVENTS = 100_000
+_WITHOUT_FILES = ("dglap", "closure_born", "massive_limits", "dead_cone")
+
+
+def _read(options: argparse.Namespace, jets: int, most: int) -> HardSample:
+    return read_multiplicity(options.files, jets, most, options.process, options.b_mass or 0.0)
 
 
 def _samples(options: argparse.Namespace) -> list[HardSample]:
-    return [read_multiplicity(options.files, jets, options.events) for jets in range(options.max_jets + 1)]
+    return [_read(options, jets, options.events) for jets in range(options.max_jets + 1)]
 
 
 def _born(options: argparse.Namespace) -> HardSample:
-    return read_multiplicity(options.files, 0, min(options.events, _BORN_EVENTS))
+    return _read(options, 0, min(options.events, _BORN_EVENTS))
 
 
 def _closure(options: argparse.Namespace, settings: MergeSettings) -> Result:
@@ -39,15 +46,38 @@ def _closure(options: argparse.Namespace, settings: MergeSettings) -> Result:
     return closure.closure(_born(options), settings, scales, options.events), note
 
 
+def _closure_born(options: argparse.Namespace, settings: MergeSettings) -> Result:
+    note = f"{options.events:,} flat Born events a process, times the shower's own antennae."
+    return closure.closure_of_born(options.born_events, settings, options.events), note
+
+
+def _massive_limits(options: argparse.Namespace, settings: MergeSettings) -> Result:
+    note = "Against the quasi-collinear kernels; the soft limits against the exact e+e- -> Q Qbar g."
+    return massive.massive_limits(), note
+
+
+def _dead_cone(options: argparse.Namespace, settings: MergeSettings) -> Result:
+    low, high = massive.GLUON_ENERGIES
+    note = f"{options.events:,} evolutions of e+e- -> Q Qbar a curve, alpha_s fixed at {settings.alpha_s:g}."
+    note += f" Gluons have {low:.0%} to {high:.0%} of the beam's energy. Lines: the exact matrix element."
+    return massive.dead_cone(settings, options.events), note
+
+
+def _tree_level(born: HardSample) -> HardSample:
+    if born.process not in list(Process):
+        raise InputError(f"there are no amplitudes for {born.process}: only for {', '.join(Process)}")
+    return born
+
+
 def _limits(options: argparse.Namespace, settings: MergeSettings) -> Result:
-    born = read_multiplicity(options.files, 0, 1000)
+    born = _tree_level(_read(options, 0, 1000))
     merger = Merger(replace(settings, merging_scale=40.0), born.header.beams)
     note = "Against leading-colour amplitudes, averaged over the azimuth. u, v: the invariant that vanishes."
     return amplitudes.singular_limits(merger, born), note
 
 
 def _amplitudes(options: argparse.Namespace, settings: MergeSettings) -> Result:
-    born = _born(options)
+    born = _tree_level(_born(options))
     note = f"{options.events:,} ordered states a curve, all branchings, above {settings.merging_scale:g} GeV."
     return amplitudes.ratio_distributions(Merger(settings, born.header.beams), born, options.events), note
 
@@ -75,7 +105,10 @@ def _on_samples(
 
 CHECKS = {
     "closure": _closure,
+    "closure_born": _closure_born,
     "limits": _limits,
+    "massive_limits": _massive_limits,
+    "dead_cone": _dead_cone,
     "amplitudes": _amplitudes,
     "dglap": _dglap,
     "spectra": _on_samples(vincia.spectra_against_vincia),
@@ -102,6 +135,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="GEV",
         help="closure adds 2 and 4 times this (10)",
     )
+    add("--born-events", choices=list(SIMPLE_BORNS), default="h", help="those of closure_born (h)")
     add("--max-jets", type=int, default=2, metavar="N")
     add("--events", type=count, default=10_000, metavar="N")
     add("--repeat", type=count, default=1, metavar="K")
@@ -112,7 +146,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not options.files and options.task != "dglap":
+    if not options.files and options.task not in _WITHOUT_FILES:
         raise InputError(f"{options.task} needs input files")
     if options.task in CHECKS:
         write_comparisons(options.out[0], *CHECKS[options.task](options, merge_settings(options)))

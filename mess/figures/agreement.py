@@ -26,6 +26,8 @@ _LOOKS = {
     "closure, gluons": _Look("Closure with gluon emissions alone", "merged / shower", (0.92, 1.08)),
     "closure, all branchings": _Look("Closure with all branchings", "merged / shower", (0.92, 1.08)),
     "limits": _Look("Soft and collinear limits", "|antenna / amplitude - 1|", (1e-9, 3)),
+    "closure, other Born processes": _Look("Closure with all branchings", "merged / shower", (0.92, 1.08)),
+    "massive limits": _Look("Limits of the massive antennae", "|antenna / reference - 1|", (1e-9, 3)),
     "amplitudes": _Look("Antenna products over amplitudes", "share of the cross section", None),
     "DGLAP": _Look("Changes of an incoming flavour", "shower / DGLAP", (0.9, 1.1)),
     "Vincia, spectra": _Look("With --match-vincia, against Vincia", "MESS / Vincia", (0.75, 1.25)),
@@ -58,7 +60,7 @@ def _label_x(axes: Axes, comparison: Comparison) -> None:
 def _draw(axes: Axes, comparison: Comparison, place: float, style: dict[str, Any]) -> None:
     """`place`, from -0.5 to 0.5, shifts the points of one variant aside from the others'."""
     x, y = np.array(comparison.x), np.array(comparison.ratio)
-    if comparison.check == "limits":
+    if comparison.check.endswith("limits"):
         axes.loglog(x, np.abs(y - 1), linewidth=1, **style)
     elif comparison.check == "amplitudes":
         axes.step(x, y, where="mid", **style)
@@ -82,8 +84,28 @@ def _styles(variants: list[str]) -> dict[str, dict[str, Any]]:
     }
 
 
+def _draw_dead_cone(comparisons: Sequence[Comparison], notes: Sequence[str]) -> Figure:
+    figure = Figure(figsize=(6.4, 6.4))
+    rates, ratios = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    for comparison, style in zip(
+        comparisons, _styles([c.variant for c in comparisons]).values(), strict=True
+    ):
+        x, exact, colour = comparison.x, np.array(comparison.reference), style["color"]
+        rates.plot(x, exact, color=colour, linewidth=1)
+        rates.errorbar(x, exact * comparison.ratio, exact * comparison.error, fmt="o", markersize=3, **style)
+        ratios.errorbar(x, comparison.ratio, comparison.error, fmt="o", markersize=3, color=colour)
+    rates.set(title="The dead cone", ylabel=r"gluons per $\ln\theta$", xscale="log", ylim=(0, None))
+    rates.legend(loc="lower right")
+    ratios.axhline(1, color="0.3", linewidth=0.8)
+    ratios.set(xlabel=r"angle $\theta$ from the quark", ylabel="shower / exact", ylim=(0.85, 1.15))
+    add_note(figure, *notes)
+    return figure
+
+
 def draw_check(comparisons: Sequence[Comparison], notes: Sequence[str]) -> Figure:
     """One figure for the comparisons of one check."""
+    if comparisons[0].check == "dead cone":
+        return _draw_dead_cone(comparisons, notes)
     look = _LOOKS[comparisons[0].check]
     rows: dict[str, dict[str, list[Comparison]]] = {}
     for comparison in comparisons:
@@ -100,7 +122,7 @@ def draw_check(comparisons: Sequence[Comparison], notes: Sequence[str]) -> Figur
             _label_x(axes, group[0])
             for index, comparison in enumerate(group):
                 _draw(axes, comparison, (index + 0.5) / len(group) - 0.5, styles[comparison.variant])
-            if group[0].check == "limits":
+            if group[0].check.endswith("limits"):
                 axes.invert_xaxis()
             elif look.y_range:
                 axes.axhline(1, color="0.3", linewidth=0.8)
