@@ -1,7 +1,9 @@
 """The Born process and the b mass of a merging, chosen once from the head of each of its files."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from mess.kernels.errors import InputError
 EVENTS_PROBED = 4096
 # A cut shows as a gap below the softest jet that is wider than the span of this many of the softest.
 _SOFTEST = 20
+_MANY_EVENTS = 200
+_INCOMING = ("two quarks", "a quark and a gluon", "two gluons")
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class BornChoice:
         for file in self.files:
             for message in self._remarks(file, merging_scale):
                 found.setdefault(message.partition(" (")[0], f"{file.path}: {message}")
-        return [*found.values(), *self._doubts()]
+        return [*found.values(), *self._doubts(), *self._missing_channels()]
 
     def _remarks(self, file: Census, merging_scale: float) -> Iterator[str]:
         if any(kind.decayed_tops for kind in file.kinds):
@@ -75,6 +79,21 @@ class BornChoice:
             born = replace(reaction, jets=reaction.jets + fewest)
             yield f"all jets beyond '{reaction}' count as extra: if the Born process is '{born}', declare it"
 
+    def _missing_channels(self) -> Iterator[str]:
+        """A gluon's emission keeps the incoming partons, so what is common must recur with one more jet."""
+        counts: dict[int, Counter[int]] = defaultdict(Counter)
+        for file in self.files:
+            for kind, events in zip(file.kinds, np.bincount(file.kind_of).tolist(), strict=True):
+                if reading := reading_as(self.process, kind):
+                    counts[reading.partons - self.process.born.partons][kind.beams.count(GLUON)] += events
+        born, next_up = counts[0], counts[1]
+        for gluons, events in born.items():
+            if events > born.total() / 2 and next_up.total() >= _MANY_EVENTS and not next_up[gluons]:
+                yield (
+                    f"most Born events come from {_INCOMING[gluons]}, but none of {next_up.total()} with one "
+                    "extra jet does: that subprocess seems to be missing"
+                )
+
 
 def _default_b_mass(process: Process, files: Sequence[Census]) -> float:
     """The files' own, if b quarks belong to the Born process: by name, or as any quark does in e+ e-."""
@@ -92,14 +111,18 @@ def choose_born(
     declared: Process | str | None = None,
     b_mass: float | None = None,
     probed: int = EVENTS_PROBED,
+    paths: Sequence[Path] = (),
 ) -> BornChoice:
-    """What is not given follows from the events, and from the process that a MadGraph header names."""
+    """What is not given follows from the events, and from the process that a MadGraph header names.
+
+    `paths` name the samples in messages, where those are read from copies.
+    """
     files = []
-    for sample in samples:
+    for sample, path in zip(samples, paths or [sample.path for sample in samples], strict=True):
         batch = next(iter(sample.batches(probed, probed)), None)
         if batch is None:
-            raise InputError(f"{sample.path}: holds no events")
-        files.append(take_census(batch, sample.header, sample.path))
+            raise InputError(f"{path}: holds no events")
+        files.append(take_census(batch, sample.header, path))
     process = recognise(files, Process(declared) if declared else None)
     mass = _default_b_mass(process, files) if b_mass is None else b_mass
     return BornChoice(process, mass, bool(declared), files)

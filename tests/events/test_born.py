@@ -92,6 +92,13 @@ def test_files_agree_on_one_process(samples, process, b_mass):
     assert all(choose_born([one], choice.process).process is choice.process for one in samples)
 
 
+def test_a_missing_subprocess_is_warned_of():
+    born, quarks = sample(f"{GG} h", each=5), sample("u:1,0 u~:0,2 > h g:1,2", each=200)
+    (warning,) = choose_born([born, quarks]).warnings(20)
+    assert "two gluons, but none of 200" in warning
+    assert not choose_born([born, quarks, sample(f"{GG_G} h")]).warnings(20)
+
+
 def test_a_declared_process_opens_a_boson_into_its_jets():
     events = events_of(FUSION, f"{QQ} h[b:3,0 b~:0,3] z[d:2,0 d~:0,2]")
     hard = checked(events, "p p > h j j QCD=0")
@@ -187,7 +194,7 @@ def test_decays_are_written_with_their_mothers(tmp_path, name):
         ("madgraph/h.lhe.gz", 20, "p p > h", 2, None),
         ("madgraph/vbf.lhe.gz", 20, "p p > h j j QCD=0", 1, None),
         ("madgraph/jj.lhe.gz", 30, "p p > j j", 1, "cut harder than the merging scale (at 100 GeV"),
-        ("madgraph/tt.lhe.gz", 30, "p p > t t~", 1, None),
+        ("madgraph/tt.lhe.gz", 30, "p p > t t~", 1, "two gluons, but none of"),
         ("madgraph/eebb.lhe.gz", 8, "e+ e- > b b~", 2, None),
         ("ttbar.hdf5", 30, "p p > t t~", 0, "top decays are carried along"),
     ],
