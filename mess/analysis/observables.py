@@ -85,7 +85,9 @@ def _born_observables(process: Process) -> dict[str, Observable]:
     spectrum = partial(Observable, unit="GeV", rebin=3, high=1100, log_x=True)
     return resolutions | {
         "born_pt": spectrum(f"/{BORN_ANALYSIS}/born_pT", r"p_\perp^\mathrm{Born}"),
-        "born_mass": spectrum(f"/{BORN_ANALYSIS}/born_mass", r"m_\mathrm{Born}", rebin=2, high=5000),
+        "born_mass": spectrum(
+            f"/{BORN_ANALYSIS}/born_mass", r"m_\mathrm{Born}", rebin=2, high=3000, log_x=False
+        ),
         "born_y": Observable(f"/{BORN_ANALYSIS}/born_y", r"y_\mathrm{Born}", rebin=2),
         "jet_pt": spectrum(f"/{BORN_ANALYSIS}/jet_pT_1", r"p_\perp^\mathrm{jet\,1}", rebin=2),
         "jets": Observable(f"/{BORN_ANALYSIS}/jet_multi_exclusive", r"N_\mathrm{jets}"),

@@ -49,7 +49,9 @@ def _event_observables(process: Process) -> list[str]:
         return ["C", "thrust"]
     if process in list(Process):
         return ["boson_pt", "jets"]
-    return ["born_pt", "born_mass", "jets"] if process.born.partons else ["jets"]
+    reaction = process.reaction
+    lone = len(reaction.singlets) == 1 and process.born.partons == 2  # its mass is fixed
+    return ["born_pt", "born_y" if lone else "born_mass", "jets"] if process.born.partons else ["jets"]
 
 
 def _kinds(samples: SampleSet) -> list[Kind]:
