@@ -12,7 +12,7 @@ from mess.events.process import Process
 from mess.generate.importance import Integrator, unweighted_sample
 from mess.generate.populations import population_samples
 from mess.generate.sample import Sample
-from mess.generate.settings import MAX_EXACT_JETS, MAX_JETS, GenerateSettings
+from mess.generate.settings import COLOUR_SUMS, MAX_EXACT_JETS, MAX_JETS, GenerateSettings
 from mess.generate.squares import colour_sums
 
 REFERENCE = Path(__file__).parent.parent / "tests" / "data" / "cross_sections.json"
@@ -39,7 +39,7 @@ def _exact_over_leading(sample: Sample, events: int) -> tuple[float, float, floa
 
 
 def reference() -> None:
-    """Sherpa's cross sections. At three jets, also with our events reweighted to the exact colour sum."""
+    """Sherpa's cross sections. At three jets, with both colour sums."""
     for row in json.loads(REFERENCE.read_text(encoding="utf-8"))["samples"]:
         process, jets, theirs = row["process"], row["jets"], (row["pb"], row["error"])
         definition = "kt" if process == Process.EE else "cuts"
@@ -47,11 +47,9 @@ def reference() -> None:
         if jets <= MAX_EXACT_JETS:
             _compare(f"{process} + {jets}", _result(unweighted_sample(settings, 50_000)), theirs)
             continue
-        (sample,) = population_samples(settings, {jets: 60_000})
-        _compare(f"{process} + {jets}, leading colour", _result(sample), theirs)
-        ratio, error, _ = _exact_over_leading(sample, 1000)
-        error = math.hypot(ratio * sample.cross_section_error, error * sample.cross_section)
-        _compare(f"{process} + {jets}, reweighted", (ratio * sample.cross_section, error), theirs)
+        for colour in COLOUR_SUMS:
+            (sample,) = population_samples(replace(settings, colour=colour), {jets: 30_000})
+            _compare(f"{process} + {jets}, {colour} colour", _result(sample), theirs)
 
 
 def colour() -> None:
@@ -62,6 +60,18 @@ def colour() -> None:
             ratio, error, spread = _exact_over_leading(sample, sample.events)
             line = f"exact / leading colour {ratio:.3f} +- {error:.3f}, spread {spread:.2f}"
             print(f"{process} + {sample.settings.jets}: {line}", flush=True)
+
+
+def correction() -> None:
+    """The factors of `--colour full`, whose mean must be the ratio that `colour` finds."""
+    for process, most in ((Process.Z, MAX_JETS), (Process.W_MINUS, 6)):
+        events = dict.fromkeys(range(MAX_EXACT_JETS + 1, most + 1), 5000)
+        runs = (population_samples(replace(Z_JETS, process=process, colour=c), events) for c in COLOUR_SUMS)
+        for leading, full in zip(*runs, strict=True):
+            factors = next(full.batches()).weight / next(leading.batches()).weight
+            error = factors.reshape(-1, full.populations).mean(axis=0).std(ddof=1) / full.populations**0.5
+            line = f"full / leading colour {factors.mean():.3f} +- {error:.3f}, spread {factors.std():.2f}"
+            print(f"{process} + {full.settings.jets}: {line}", flush=True)
 
 
 def samplings() -> None:
@@ -93,7 +103,7 @@ def seeds() -> None:
 
 
 if __name__ == "__main__":
-    checks = {check.__name__: check for check in (reference, colour, samplings, seeds)}
+    checks = {check.__name__: check for check in (reference, colour, correction, samplings, seeds)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checks", nargs="+", choices=checks)
     for name in parser.parse_args().checks:

@@ -1,8 +1,8 @@
-"""Make tree-level samples: exact up to two extra jets, at leading colour up to nine."""
+"""Make tree-level samples, with up to nine extra jets."""
 
 import argparse
 
-from mess.generate.settings import CUT_DEFINITIONS, PROCESSES, GenerateSettings
+from mess.generate.settings import COLOUR_SUMS, CUT_DEFINITIONS, PROCESSES, GenerateSettings
 from mess.run.generation import generate_files
 
 
@@ -36,6 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="S", help="(1)")
     add("--energy", type=float, metavar="GEV", help="sqrt(s) (500 for ee, 14000 for pp)")
     add("--enhance", type=float, metavar="POWER", help="make hard events more often, with less weight (0)")
+    add(
+        "--for-merging", action="store_true", help="draw events by their merged weight; their weights undo it"
+    )
+    add("--colour", choices=COLOUR_SUMS, help="the colour sum from 3 jets on; below, it is exact (leading)")
     add("--cut-definition", choices=CUT_DEFINITIONS, help="cuts: on the jets' pT and distance (kt)")
     add("--radius", type=float, metavar="D", help="D of the kT cut, or the least distance (0.4)")
     add(

@@ -26,14 +26,14 @@ WORK = record_type(
     exchanged=RING,
 )
 # Any two of these take their four combinations equally often, and the first three all eight.
-_LANE_BITS = (0b10101010, 0b11001100, 0b11110000, 0b10010110, 0b01100110, 0b01011010, 0b00111100)
+LANE_BITS = (0b10101010, 0b11001100, 0b11110000, 0b10010110, 0b01100110, 0b01011010, 0b00111100)
 
 
-def new_work() -> Record:
+def new_work(kind: np.dtype = WORK) -> Record:
     """Scratch space for amplitudes, aligned for vector loads."""
-    memory = np.zeros(WORK.itemsize + 64, np.uint8)
+    memory = np.zeros(kind.itemsize + 64, np.uint8)
     start = -memory.ctypes.data % 64
-    return memory[start : start + WORK.itemsize].view(WORK)[0]
+    return memory[start : start + kind.itemsize].view(kind)[0]
 
 
 @kernel
@@ -53,13 +53,13 @@ def set_helicities(ring: Record, pattern: int) -> float:
             factor /= COLOURS**2 - 1 if parton.flavour == GLUON else COLOURS
         if k > 0 and parton.flavour >= 0:
             flipped = (pattern << 3) >> free & 1
-            parton.helicity = _LANE_BITS[free % len(_LANE_BITS)] ^ (flipped * RIGHT_HANDED)
+            parton.helicity = LANE_BITS[free % len(LANE_BITS)] ^ (flipped * RIGHT_HANDED)
             free, factor = free + 1, factor * 2 * COLOURS
     return factor
 
 
 @inline_kernel
-def _square(z: complex) -> float:
+def abs2(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
@@ -69,7 +69,7 @@ def couple_boson(work: Record, model: Record, ring: Record) -> None:
     quark = ring.partons[0]
     photon = model.photon[quark.flavour] / ring.boson_mass2
     resonance = complex(ring.boson_mass2 - model.mass2, -model.mass_width)
-    resonance *= 1 / _square(resonance)
+    resonance *= 1 / abs2(resonance)
     for n in range(HELICITIES):
         lane, lepton, mirror = n % LANES, n // LANES % 2, n // (2 * LANES)
         coupling = model.massive[quark.flavour, (quark.helicity >> lane & 1) ^ mirror, lepton ^ mirror]
@@ -100,11 +100,11 @@ def flow_square(work: Record, model: Record, ring: Record) -> float:
                 couple_boson(work, model, work.turned)
                 for n in range(HELICITIES):
                     work.flow[n] += work.line[n]
-                    work.incoherent[n] += _square(work.line[n])
-                    work.first[n] += _square(work.line[n]) if start == 0 else 0.0
+                    work.incoherent[n] += abs2(work.line[n])
+                    work.first[n] += abs2(work.line[n]) if start == 0 else 0.0
     total = 0.0
     for n in range(HELICITIES):
-        total += _square(work.flow[n])
+        total += abs2(work.flow[n])
     return total
 
 
@@ -114,7 +114,7 @@ def first_line_share(work: Record) -> float:
     total = 0.0
     for n in range(HELICITIES):
         if work.first[n] > 0:
-            total += _square(work.flow[n]) * work.first[n] / work.incoherent[n]
+            total += abs2(work.flow[n]) * work.first[n] / work.incoherent[n]
     return total
 
 

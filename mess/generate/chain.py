@@ -4,6 +4,9 @@ A cycle makes many Metropolis moves on the cheap stand-in. It then accepts or re
 of the true cross section to the stand-in, which keeps the true distribution exactly. Helicities and decay
 angles are drawn anew in each cycle. Each multiplicity has a boost that makes the chain visit all about
 equally often, so its cross section is in proportion to its visits over its boost.
+
+For merging, the moves also follow the bias, and no cycle is rejected: that ratio becomes the snapshot's
+weight. Most of its spread is the helicities', so a rejection would undo good moves.
 """
 
 import math
@@ -12,23 +15,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.generate import moves
+from mess.generate.bias import merging_bias
 from mess.generate.collision import balance, decay_boson, enhancement, flux, passes_cut
 from mess.generate.integrand import parton_density, ring_square
 from mess.generate.ring import MAX_PARTONS, PARTICLE, RING, copy
 from mess.generate.settings import MAX_EXACT_JETS
-from mess.generate.standin import stand_in
-from mess.kernels.jit import Record, kernel, record_type
+from mess.generate.standin import refinement, stand_in
+from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.kernels.random import STREAM, uniform
 
 # The multiplicity whose cross section comes from importance sampling, and fixes all others.
 ANCHOR_JETS = MAX_EXACT_JETS
 SHORTEST = ANCHOR_JETS + 2
+_BIAS_REACH = 2.0  # the factor by which a move usually changes the bias
 
 CHAIN = record_type(
     stream=STREAM,
     state=RING,
     walker=RING,  # where the moves of this cycle have led
     proposal=RING,
+    clustered=RING,
     spare=(PARTICLE, 1),
     guess=np.float64,  # the stand-in of the state
     ratio=np.float64,  # its true cross section over that; 0 before the first cycle
@@ -40,6 +46,7 @@ CHAIN = record_type(
     boost=(np.float64, MAX_PARTONS + 1),
     typical_ratio=(np.float64, MAX_PARTONS + 1),
     visits=(np.int64, MAX_PARTONS + 1),
+    attention=(np.float64, MAX_PARTONS + 1),  # for merging: the share of cycles that get their weight
 )
 
 
@@ -67,7 +74,8 @@ def _guess(pdf: Record, model: Record, ring: Record) -> float:
     forward, backward = balance(ring)
     if not (max(forward, backward) < model.sqrt_s / 2 and passes_cut(model, ring)):
         return 0.0
-    return stand_in(pdf, model, ring, 4 * forward * backward) * _enhancement(model, ring)
+    guess = stand_in(pdf, model, ring, 4 * forward * backward) * _enhancement(model, ring)
+    return guess * refinement(ring) if model.for_merging else guess
 
 
 @kernel
@@ -85,6 +93,26 @@ def _truth(pdf: Record, model: Record, work: Record, ring: Record, stream: Recor
     return value * ring_square(work, model, ring, stream)
 
 
+@inline_kernel
+def _bias(model: Record, chain: Record, ring: Record) -> float:
+    return merging_bias(model, ring, chain.clustered) if model.for_merging and ring.length > SHORTEST else 1.0
+
+
+@inline_kernel
+def _accepts(model: Record, chain: Record, odds: float) -> bool:
+    """The Metropolis test. The bias is costly, so a first test stops most moves that it could not save.
+
+    `first` turns into its inverse for the reverse move, so the two tests together keep the distribution.
+    """
+    if not model.for_merging:
+        return uniform(chain.stream) < odds
+    first = min(odds * _BIAS_REACH, max(odds / _BIAS_REACH, 1.0))
+    if not uniform(chain.stream) < first:
+        return False
+    chain.proposal.bias = _bias(model, chain, chain.proposal)
+    return uniform(chain.stream) * first * chain.walker.bias < odds * chain.proposal.bias
+
+
 @kernel
 def _wander(pdf: Record, model: Record, chain: Record) -> float:
     """Move the walker away from the state, and return its stand-in."""
@@ -99,7 +127,7 @@ def _wander(pdf: Record, model: Record, chain: Record) -> float:
                 chain.boost[new] * chain.typical_ratio[new] / (chain.boost[old] * chain.typical_ratio[old])
             )
             proposed = _guess(pdf, model, chain.proposal)
-            if uniform(chain.stream) * guess < odds * proposed:
+            if _accepts(model, chain, odds * proposed / guess):
                 guess = proposed
                 copy(chain.proposal, chain.walker)
     return guess
@@ -122,12 +150,31 @@ def _cycle(pdf: Record, model: Record, work: Record, chain: Record) -> None:
 
 
 @kernel
+def _weighted_cycle(pdf: Record, model: Record, work: Record, chain: Record) -> None:
+    state = chain.state
+    chain.guess = _wander(pdf, model, chain)
+    copy(chain.walker, state)
+    state.weight = 0.0
+    if chain.gain > 0:
+        chain.boost[state.length] *= math.exp(-chain.gain)
+        # The mean of 1 / bias over biased events is 1 when the floor has its share.
+        model.typical_weight[state.length] *= math.exp(chain.gain * (1 - 1 / state.bias) / 2)
+    elif uniform(chain.stream) < chain.attention[state.length]:
+        ratio = _truth(pdf, model, work, state, chain.stream) / chain.guess
+        state.weight = ratio / (chain.typical_ratio[state.length] * chain.attention[state.length])
+
+
+@kernel
 def run_chain(
     pdf: Record, model: Record, work: Record, chain: Record, cycles: int, snapshots: NDArray[np.void]
 ) -> None:
     """Make this many cycles before each snapshot of the state."""
     chain.guess = _guess(pdf, model, chain.state)
+    chain.state.bias, chain.state.weight = _bias(model, chain, chain.state), 1.0
     for n in range(len(snapshots)):
         for _ in range(cycles):
-            _cycle(pdf, model, work, chain)
+            if model.for_merging:
+                _weighted_cycle(pdf, model, work, chain)
+            else:
+                _cycle(pdf, model, work, chain)
         snapshots[n] = chain.state

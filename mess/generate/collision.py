@@ -60,9 +60,10 @@ def passes_cut(model: Record, ring: Record) -> bool:
             return False
         for m in range(k):
             b = ring.partons[m]
-            least = model.radius * (model.cut / min(a.pt, b.pt) if model.kt_cut else 1.0)
-            if not b.beam and distance2(a, b) <= least * least:
-                return False
+            if not b.beam and distance2(a, b) <= model.radius**2:
+                least = model.radius * (model.cut / min(a.pt, b.pt) if model.kt_cut else 1.0)
+                if distance2(a, b) <= least * least:
+                    return False
     return True
 
 

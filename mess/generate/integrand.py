@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.generate import amplitudes
+from mess.generate.bias import merging_bias
 from mess.generate.channels import draw_annihilation, draw_collision
 from mess.generate.collision import balance, enhancement, flux, passes_cut
 from mess.generate.model import PB, QUARKS
@@ -123,5 +124,7 @@ def evaluate(
         else:
             volume, trial.enhancement = draw_annihilation(model, channels, channel, ring, sampler.point)
         if volume > 0 and (weight := weight * _draw_flavours(pdf, model, ring, sampler.stream)) > 0:
+            if model.for_merging:
+                trial.enhancement *= merging_bias(model, ring, work.turned)
             square = ring_square(work, model, ring, sampler.stream)
             trial.weight = PB * weight * volume * trial.enhancement * square

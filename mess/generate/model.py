@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mess.events.process import Process
-from mess.generate.settings import MAX_EXACT_JETS, GenerateSettings
+from mess.generate.settings import MAX_EXACT_JETS, MAX_JETS, GenerateSettings
 from mess.kernels.jit import Record, new_record, record_type
 from mess.qcd import electroweak
 
@@ -15,10 +15,12 @@ MODEL = record_type(
     hadronic=np.bool_,
     kt_cut=np.bool_,
     exact_colour=np.bool_,
+    for_merging=np.bool_,
     sqrt_s=np.float64,
     cut=np.float64,
     radius=np.float64,
     enhance=np.float64,
+    typical_weight=(np.float64, MAX_JETS + 3),  # of the merging, by the length of the ring
     factorisation_scale2=np.float64,
     strong=np.float64,  # g^2 / 2, for generators with tr(T T) = 1
     mass2=np.float64,
@@ -60,6 +62,8 @@ def build_model(settings: GenerateSettings, w_mass: float = electroweak.W_MASS) 
     model.hadronic, model.kt_cut = settings.hadronic, settings.cut_definition == "kt"
     model.sqrt_s, model.radius, model.enhance = settings.sqrt_s, settings.radius, settings.enhance
     model.exact_colour = settings.jets <= MAX_EXACT_JETS
+    model.for_merging = settings.for_merging and settings.jets > 0
+    model.typical_weight[:] = 0.65 ** (np.arange(MAX_JETS + 3) - 2)
     model.cut = settings.cut if settings.jets else 0.0
     model.factorisation_scale2 = settings.factorisation_scale**2
     model.strong = 2 * math.pi * settings.alpha_s

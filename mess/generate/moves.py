@@ -13,6 +13,7 @@ from mess.kernels.random import uniform
 
 NEAR_SHARE = 0.3  # of new gluons are drawn round each colour neighbour that is a jet
 NEAR_REACH = 1.5
+BOSON_FIRMNESS = 40.0  # GeV
 
 
 @kernel
@@ -33,9 +34,30 @@ def _recoil(ring: Record, recoiler: int, x: float, y: float) -> None:
         place(jet, jet.x - x, jet.y - y, jet.rapidity)
 
 
+@inline_kernel
+def _firmness(ring: Record, gap: int, k: int) -> float:
+    """A recoil disturbs a hard jet least, and suits a neighbour best."""
+    parton = ring.partons[k]
+    return BOSON_FIRMNESS if parton.beam else parton.pt * (3.0 if gap <= k <= gap + 1 else 1.0)
+
+
 @kernel
-def _pick_recoiler(ring: Record, gap: int, stream: Record) -> int:
-    return gap + _index(stream, 2) if uniform(stream) < 0.5 else _index(stream, ring.length)
+def _share_recoil(model: Record, ring: Record, gap: int, x: float, y: float, stream: Record) -> float:
+    """Let something recoil, and return the chance that the reverse move picks it over the chance now."""
+    if not model.for_merging:
+        _recoil(ring, gap + _index(stream, 2) if uniform(stream) < 0.5 else _index(stream, ring.length), x, y)
+        return 1.0
+    total, recoiler = 0.0, 0
+    for k in range(ring.length):
+        total += _firmness(ring, gap, k)
+    rest = uniform(stream) * total
+    for k in range(ring.length - 1):
+        rest -= _firmness(ring, gap, k)
+        recoiler += rest > 0
+    before = _firmness(ring, gap, recoiler)
+    _recoil(ring, recoiler, x, y)
+    after = _firmness(ring, gap, recoiler)
+    return after / (total - before + after) * total / before
 
 
 @kernel
@@ -84,12 +106,12 @@ def add_gluon(model: Record, ring: Record, gluon: Record, stream: Record) -> flo
         return 0.0
     _draw_gluon(model, ring.partons[gap], ring.partons[gap + 1], gluon[0], stream)
     density = _birth_density(model, ring.partons[gap], ring.partons[gap + 1], gluon[0])
-    _recoil(ring, _pick_recoiler(ring, gap, stream), gluon[0].x, gluon[0].y)
+    odds = _share_recoil(model, ring, gap, gluon[0].x, gluon[0].y, stream)
     for k in range(ring.length, gap + 1, -1):
         ring.partons[k] = ring.partons[k - 1]
     ring.partons[gap + 1] = gluon[0]
     ring.length += 1
-    return 1 / density if density > 0 else 0.0
+    return odds / density if density > 0 else 0.0
 
 
 @kernel
@@ -102,8 +124,8 @@ def remove_gluon(model: Record, ring: Record, gluon: Record, stream: Record) -> 
     ring.length -= 1
     for k in range(gap + 1, ring.length):
         ring.partons[k] = ring.partons[k + 1]
-    _recoil(ring, _pick_recoiler(ring, gap, stream), -gluon[0].x, -gluon[0].y)
-    return _birth_density(model, ring.partons[gap], ring.partons[gap + 1], gluon[0])
+    odds = _share_recoil(model, ring, gap, -gluon[0].x, -gluon[0].y, stream)
+    return odds * _birth_density(model, ring.partons[gap], ring.partons[gap + 1], gluon[0])
 
 
 @kernel

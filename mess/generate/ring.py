@@ -29,6 +29,8 @@ PARTICLE = record_type(
 RING = record_type(
     length=np.int64,
     boson_mass2=np.float64,
+    bias=np.float64,  # in a Markov chain: that of `--for-merging`
+    weight=np.float64,  # of a chain's snapshot; `copy` leaves it
     boson=PARTICLE,
     lepton=PARTICLE,
     antilepton=PARTICLE,
@@ -57,7 +59,7 @@ def set_momentum(particle: Record, p: Vector) -> None:
 
 @kernel
 def copy(ring: Record, target: Record) -> None:
-    target.length, target.boson_mass2 = ring.length, ring.boson_mass2
+    target.length, target.boson_mass2, target.bias = ring.length, ring.boson_mass2, ring.bias
     target.boson, target.lepton, target.antilepton = ring.boson, ring.lepton, ring.antilepton
     for k in range(ring.length):
         target.partons[k] = ring.partons[k]

@@ -20,15 +20,24 @@ FIRST_TAG = 501
 # The codes of the outgoing lepton and antilepton, before crossing.
 _LEPTONS = {Process.W_MINUS: (11, -12), Process.W_PLUS: (12, -11)}
 # The sizes are those of docs/samples.md, from `benchmarks/generate_checks.py colour`.
-_LEADING_COLOUR_NOTES = {
-    "approximation": "From 3 jets: leading colour, 8% too high at 3 jets, 14% at 5 to 6, unmeasured beyond",
-    "colour": (
-        "Colour-suppressed flows, and interference between flows and between identical quarks, are left out. "
-        "The exact colour sum is 0.93, 0.91, 0.88 and 0.88 of ours at 3, 4, 5 and 6 jets, "
-        "with a spread of 0.1 between events. All flavours and numbers of quark pairs are included."
-    ),
-    "correlation": "A population is one Markov chain: take errors from the spread between populations.",
+_COLOUR_NOTES = {
+    "leading": {
+        "approximation": "From 3 jets: leading colour, 8% too high at 3 jets, 14% at 5 to 6, 20% at 9",
+        "colour": (
+            "Colour-suppressed flows, and interference between flows and between identical quarks, are left "
+            "out. The exact colour sum is 0.93, 0.91, 0.88 and 0.88 of ours at 3, 4, 5 and 6 jets, "
+            "with a spread of 0.1 between events. All flavours and numbers of quark pairs are included."
+        ),
+    },
+    "full": {
+        "colour": (
+            "Full colour: each weight holds an unbiased estimate of the exact colour sum, from sampled "
+            "colours. The flows are those of leading colour."
+        )
+    },
 }
+_CORRELATION_NOTE = "A population is one Markov chain: take errors from the spread between populations."
+_BIAS_NOTE = "Events were drawn by their expected merged weight. Their weights undo that: never ignore them."
 
 Progress: TypeAlias = Callable[[int], object]  # told how many more events are done
 
@@ -97,7 +106,11 @@ class Sample:
             notes["mass_window"] = "{:g} to {:g} GeV".format(*settings.lepton_masses)
         if not self.populations:
             notes["normalisation"] = "header"
-        return notes | (_LEADING_COLOUR_NOTES if settings.jets > MAX_EXACT_JETS else {})
+        if settings.for_merging and settings.jets:
+            notes["for_merging"] = _BIAS_NOTE
+        if settings.jets > MAX_EXACT_JETS:
+            notes |= _COLOUR_NOTES[settings.colour] | {"correlation": _CORRELATION_NOTE}
+        return notes
 
     def header(self) -> Header:
         settings, cut = self.settings, None

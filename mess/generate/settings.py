@@ -12,6 +12,7 @@ MAX_JETS = 9
 MAX_EXACT_JETS = 2
 PROCESSES = (Process.EE, Process.Z, Process.W_MINUS, Process.W_PLUS)
 CUT_DEFINITIONS = ("kt", "cuts")
+COLOUR_SUMS = ("leading", "full")
 MAX_ENHANCE = 4.0  # beyond it, soft events would get so rare that their weights are useless
 LEAST_CUT = 1e-6  # of the energy; below it, rounding spoils the amplitudes
 
@@ -32,6 +33,8 @@ class GenerateSettings:
     pdf: str = DEFAULT_PDF
     enhance: float = 0.0
     seed: int = 1
+    for_merging: bool = False  # draw events by their expected merged weight, and divide that out
+    colour: str = "leading"  # or "full"; up to two jets the colour sum is always exact
 
     def __post_init__(self) -> None:
         if self.process not in PROCESSES:
@@ -42,6 +45,8 @@ class GenerateSettings:
             raise InputError(f"jets must lie between 0 and {most} for {self.process}, not {self.jets}")
         if self.cut_definition not in CUT_DEFINITIONS[: 2 if self.hadronic else 1]:
             raise InputError(f"cut_definition {self.cut_definition!r} does not apply to {self.process}")
+        if self.colour not in COLOUR_SUMS:
+            raise InputError(f"colour must be {' or '.join(COLOUR_SUMS)}, not {self.colour!r}")
         for name in ("sqrt_s", "radius", "alpha_s", "factorisation_scale"):
             if not 0 < getattr(self, name) < math.inf:
                 label = "energy" if name == "sqrt_s" else name

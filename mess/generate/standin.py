@@ -45,13 +45,24 @@ def _line_factor(ring: Record, antiquark: int, quark: int) -> float:
 def stand_in(pdf: Record, model: Record, ring: Record, s: float) -> float:
     """`s` is the partons' squared collision energy. A constant for each multiplicity is left out."""
     value = model.strength[ring.partons[0].flavour] * mass_density(model, ring.boson_mass2) * s * s
+    poles = 1.0
     for k in range(ring.length):
         before = k - 1 if k else ring.length - 1
         parton = ring.partons[k]
-        value /= abs(_invariant(parton, ring.partons[before]))
+        poles *= _invariant(parton, ring.partons[before])
         if parton.beam:
             value *= 1.0 if parton.flavour == GLUON else INCOMING_QUARK_WEIGHT
             value *= parton_density(pdf, model, parton, parton.flavour)
         if parton.flavour > 0:
             value *= _line_factor(ring, before, k)
-    return value
+    return value / abs(poles)
+
+
+@inline_kernel
+def refinement(ring: Record) -> float:
+    """What the stand-in overrates. That costs little in a Metropolis test, but more in a weight."""
+    factor, incoming_gluons = 1.0, 0
+    for k in range(ring.length):
+        factor *= 0.7 if ring.partons[k].flavour > 0 else 1.0
+        incoming_gluons += ring.partons[k].beam != 0 and ring.partons[k].flavour == GLUON
+    return factor * (1.0, 0.8, 0.35)[incoming_gluons]

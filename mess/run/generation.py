@@ -34,6 +34,8 @@ class GenerateOptions(TypedDict, total=False):
     factorisation_scale: float
     pdf: str
     enhance: float
+    for_merging: bool
+    colour: str
     seed: int
 
 

@@ -101,6 +101,7 @@ def test_a_range_writes_each_multiplicity_and_every_flow_has_a_ring(tmp_path):
         ("--process z --jets 0 --events 5 --energy -1", "energy"),
         ("--process z --jets 0 --events 5 --seed -1", "seed"),
         ("--process z --jets 0 --events 5 --enhance 9", "enhance"),
+        ("--process z --jets 3 --cut 20 --events 5 --colour nlc", "--colour"),
         ("--process z --jets 0 --events 5 --pdf nothing", "'nothing' not found"),
         ("--process z --jets 0 --events 5 --out a.txt", "must end in"),
         ("--process w --jets 0 --events 5", "--process"),

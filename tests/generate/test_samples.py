@@ -11,11 +11,14 @@ import numpy as np
 import pytest
 
 from mess.events.batch import Status, join_batches
+from mess.events.checks import prepare
 from mess.events.process import Process
 from mess.generate.importance import Integrator, unweighted_sample
 from mess.generate.populations import population_samples
 from mess.generate.settings import GenerateSettings
 from mess.generate.squares import flow_square
+from mess.merging.merger import Merger
+from mess.merging.settings import MergeSettings
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "cross_sections.json").read_text())["samples"]
 ROWS = {(row["process"], row["jets"]): row for row in REFERENCE}
@@ -198,3 +201,45 @@ def test_enhanced_chains_give_the_same_cross_section_with_another_seed():
     assert pull(enhanced.result, plain.result) < 3.5
     assert pull(enhanced.integral(enhanced.pt.sum(axis=1)), plain.integral(plain.pt.sum(axis=1))) < 3.5
     assert enhanced.pt.max(axis=1).mean() > 1.1 * plain.pt.max(axis=1).mean()
+
+
+@cache
+def chains_for_merging():
+    samples = population_samples(replace(NINE_JETS, for_merging=True, seed=3), {3: 400, 6: 1200, 9: 2400})
+    return {one.settings.jets: Events(one) for one in samples}
+
+
+def merged_weights(events, repeat):
+    """Each event's mean CKKW-L factor."""
+    header, jets = events.sample.header(), events.sample.settings.jets
+    settings = MergeSettings(merging_scale=20, max_jets=jets, scale_definition="cuts", repeat=repeat)
+    hard = prepare(events.batch, header, Path(), None).events
+    return Merger(settings, header.beams).merge(hard).factor.mean(axis=1)
+
+
+@pytest.mark.parametrize("jets", [3, 6, 9])
+def test_a_sample_for_merging_is_right_without_merging_tails_included(jets):
+    biased, plain = chains_for_merging()[jets], chains()[jets]
+    assert pull(biased.result, plain.result) < 3.5
+    assert biased.weight.mean() == pytest.approx(biased.result[0], rel=1e-12)
+    for hardest in np.quantile(plain.pt.max(axis=1), [0.5, 0.9]):
+        assert pull(*(one.integral(one.pt.max(axis=1) > hardest) for one in (biased, plain))) < 3.5
+    assert pull(*(one.integral((one.pdg == 21).sum(axis=1) < jets - 1) for one in (biased, plain))) < 3.5
+
+
+def test_a_sample_for_merging_has_the_same_merged_cross_section_and_evener_merged_weights():
+    biased, plain = chains_for_merging()[9], chains()[9]
+    factors = merged_weights(biased, 40), merged_weights(plain, 40)
+    assert pull(biased.integral(factors[0]), plain.integral(factors[1])) < 3.5
+    weights = biased.weight * factors[0], plain.weight * factors[1]
+    effective = [one.sum() ** 2 / (one**2).sum() for one in weights]
+    assert effective[0] > 3 * effective[1]
+
+
+@pytest.mark.parametrize("process", ["ee", "wm"])
+def test_two_jets_for_merging_match_the_reference_and_the_plain_spectrum(process):
+    plain = exact(process, 2)
+    biased = Events(unweighted_sample(replace(plain.sample.settings, for_merging=True, seed=2), 10_000))
+    assert pull(biased.result, (ROWS[process, 2]["pb"], ROWS[process, 2]["error"])) < 3
+    assert pull(*(one.integral(np.log(one.pt.min(axis=1))) for one in (biased, plain))) < 3.5
+    assert biased.weight.std() > 0.1 * biased.weight.mean()
