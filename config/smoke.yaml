@@ -10,12 +10,14 @@ validation:
   wp: null
 
 nine_jets:
-  z9:
+  z9: &three_jets
     max_jets: 3
     events: [1000, 500, 500, 200]
+    repeat: 1
+    for_merging: false
+    colour: leading
   wm9:
-    max_jets: 3
-    events: [1000, 500, 500, 200]
+    <<: *three_jets
     peer_events: [100, 50]
 
 scaling:

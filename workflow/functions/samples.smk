@@ -35,6 +35,27 @@ def surveyed_files(name, jets):
     return samples.files_with(jets, fetched_sources(samples, jets))
 
 
+def plain_files(name, jets):
+    """Likewise, but not drawn for merging: more of those events survive, which would change a timing."""
+    samples = SETS[name]
+    if not (samples.for_merging and samples.generates(jets) and jets in samples.grown):
+        return surveyed_files(name, jets)
+    path, events = f"results/samples/{name}/plain/{jets}j.h5", plain_events(samples, jets)
+    return [SampleFile(path=path, process=samples.process, jets=[jets], events=events)]
+
+
+def plain_events(samples, jets):
+    """As many as the measurements take. A group of subprocesses may hold only a tenth of them."""
+    scaling = STUDY.get("scaling", {})
+    memory, needed = scaling.get("memory", {}), [1]
+    if samples.name in map(file_name, scaling.get("samples", [])):
+        needed.append(for_jets(scaling["events"], jets) * scaling["repeats"])
+    if samples.name in map(file_name, memory.get("samples", [])):
+        sets_of_events = max(memory["runs"], 10 * math.ceil(memory["runs"] / memory["groups"]))
+        needed += [for_jets(events, jets) * sets_of_events for events in memory["events"].values()]
+    return max(needed)
+
+
 def pooled_files(name, jets):
     """Likewise, with the files that hold none of it but may count in its average."""
     samples, holders = SETS[name], surveyed_files(name, jets)
@@ -45,8 +66,15 @@ def sample_files(name, jets):
     return [file.path for file in surveyed_files(name, jets)]
 
 
-def generate_options(samples, multiplicities):
+def grown_samples():
+    """Each set whose higher multiplicities are grown, and again if it needs plain ones too."""
+    grown = [samples for samples in SETS.values() if samples.grown]
+    return [(samples, False) for samples in grown] + [(one, True) for one in grown if one.for_merging]
+
+
+def generate_options(samples, multiplicities, plain=False):
     lowest, highest = multiplicities[0], multiplicities[-1]
+    tuned = lowest > MAX_EXACT_JETS and not plain
     return options(
         process=samples.process,
         energy=samples.energy,
@@ -54,8 +82,10 @@ def generate_options(samples, multiplicities):
         cut=float(samples.generation_cut(lowest)) if lowest else None,
         radius=samples.radius,
         pdf=samples.pdf,
-        events=[for_jets(samples.events, jets) for jets in multiplicities],
+        events=[plain_events(samples, n) if plain else for_jets(samples.events, n) for n in multiplicities],
         enhance=for_jets(samples.enhance, lowest),
+        for_merging=tuned and samples.for_merging,
+        colour="full" if tuned and samples.colour == "full" else None,
         seed=seed("generate", samples.name, lowest),
     )
 

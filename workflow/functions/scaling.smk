@@ -50,7 +50,7 @@ def measured_files(wildcards):
     return {
         file.path: file.group or "all"
         for jets in measured_jets(wildcards)
-        for file in surveyed_files(wildcards.samples, jets)
+        for file in plain_files(wildcards.samples, jets)
     }
 
 

@@ -49,22 +49,23 @@ rule generate:
 
 
 # One pass grows all the higher multiplicities of a set, so each set has a rule with its own outputs.
-for grown_set in (samples for samples in SETS.values() if samples.grown):
+for grown_set, plain in grown_samples():
+    folder = f"{grown_set.name}/plain" if plain else grown_set.name
 
     rule:
         name:
-            f"grow_{grown_set.name}"
+            f"{'plain' if plain else 'grow'}_{grown_set.name}"
         input:
             compiled("grow"),
         output:
             expand(
                 "results/samples/{samples}/{jets}j.{ending}",
-                samples=grown_set.name,
+                samples=folder,
                 jets=grown_set.grown,
                 ending=["h5", "json"],
             ),
         log:
-            f"results/logs/generate/{grown_set.name}/grow.log",
+            f"results/logs/generate/{folder}/grow.log",
         priority: PRIORITIES[grown_set.section] + 5
         conda:
             ENVIRONMENT
@@ -72,7 +73,7 @@ for grown_set in (samples for samples in SETS.values() if samples.grown):
             mem_mb=4000,
             runtime=generate_minutes(grown_set, grown_set.grown),
         params:
-            options=generate_options(grown_set, grown_set.grown),
+            options=generate_options(grown_set, grown_set.grown, plain),
             code=code("mess.cli.generate"),
             pdf=pdf_fingerprint(grown_set.pdf),
             stem=lambda wildcards, output: f"{Path(output[0]).parent}/{{jets}}j",

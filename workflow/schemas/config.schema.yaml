@@ -124,6 +124,8 @@ $defs:
       energy: {$ref: "#/$defs/positive"}
       cut: {$ref: "#/$defs/cut"}
       enhance: {type: array, minItems: 1, items: {type: number, minimum: 0}}
+      for_merging: {type: boolean}
+      colour: {enum: [leading, full]}
       scale_factors: {$ref: "#/$defs/factors"}
       renormalisation_factors: {$ref: "#/$defs/factors"}
       peer: {enum: [pythia, vincia]}

@@ -74,6 +74,8 @@ class SampleSet:
     energy: float | None = None
     cut: float | None = None
     enhance: Sequence[float] = (0.0,)
+    for_merging: bool = False  # these two for the multiplicities that are grown
+    colour: str = "leading"
     scale_factors: Sequence[float] = ()
     renormalisation_factors: Sequence[float] = ()
     peer: str | None = None
