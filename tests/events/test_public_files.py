@@ -22,6 +22,9 @@ def merge(external, tmp_path, name, *words):
         ("w+_production_lhc_2.lhe", 30, "wp", "2", "made with PDF 10042"),
         ("hpcgen.hdf5", 20, "z", "0", "made with PDF 13000"),
         ("sherpa-3.0.1-eejjj.lhe", 5, "ee", "01", None),
+        ("ttbar.hdf5", 20, "p p > t t~", "0", "top decays are carried along"),
+        ("madgraph/wwdecayed.lhe.gz", 20, "p p > w+ w-", "01", None),
+        ("madgraph/eebb.lhe.gz", 8, "e+ e- > b b~", "012", None),
         ("powheg-box-v2-Zj.lhe", 5, "z", "2", "CKKW-L expects tree-level events"),
     ],
 )
@@ -36,7 +39,7 @@ def test_files_that_merge(external, tmp_path, capsys, name, scale, process, jets
 
 @pytest.mark.parametrize(
     ("name", "events", "process"),
-    [("ttbar.hdf5", 100, "t tbar"), ("madgraph-2.0.0-wbj.lhe", 59, "through t")],
+    [("madgraph-2.0.0-wbj.lhe", 59, "top quark as a resonance")],
 )
 def test_files_that_are_read_and_refused(external, tmp_path, capsys, name, events, process):
     assert raw_events(external / "samples" / name).size == events

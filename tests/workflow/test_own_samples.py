@@ -61,7 +61,7 @@ def test_a_set_of_any_process_is_planned_from_all_its_files(plan, tmp_path):
         "d01",
         "d12",
         "born_pt",
-        "born_mass",
+        "born_y",
         "jets",
     ]
     samples = plan(own(f"{tmp_path}/x[12].lhe", process="p p > 32 j"))["mine"]
