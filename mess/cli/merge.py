@@ -9,6 +9,7 @@ from mess.cli._options import add_physics_options, count
 from mess.cli.analyse import add_analysis_arguments
 from mess.events.normalisation import Basis
 from mess.merging.settings import MergeSettings
+from mess.peers.hadron_settings import DEFAULT_TUNES, tune_names
 from mess.run.engines import ENGINES
 from mess.run.job import MergeJob
 from mess.run.merge import merge
@@ -59,6 +60,23 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--index", nargs="+", type=Path, default=(), metavar="JSON", help="from `mess index`, one a file")
 
 
+def _add_hadron_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the hadrons").add_argument
+    add(
+        "--hadronise",
+        action="store_true",
+        help="Pythia adds further scatterings, remnants, strings and decays",
+    )
+    add("--no-mpi", dest="mpi", action="store_false", help="leave out the further scatterings")
+    add(
+        "--pythia-settings",
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help=f"in place of the tune {DEFAULT_TUNES['mess']}: files, or any of {', '.join(tune_names())}",
+    )
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="LHE, plain or compressed, or LHEH5")
@@ -74,6 +92,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--hepmc", type=Path, metavar="OUT", help="write HepMC3: a file, a .gz file, a pipe, or -")
     add("--lhe", type=Path, metavar="OUT", help="write the showered events with their colour flows")
     add("--summary", type=Path, metavar="OUT.json")
+    _add_hadron_options(parser)
     _add_file_options(parser)
     add_physics_options(parser)
 

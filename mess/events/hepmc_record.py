@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.events.batch import Beams, EventBatch, Status
+from mess.events.decays import without_open_decays
 from mess.kernels.jit import inline_kernel, kernel
 
 FINAL, DECAYED, BEAM, RESONANCE = 1, 2, 4, 22  # the status codes; the last is Pythia's
@@ -28,6 +29,7 @@ class Particles(NamedTuple):
 
 
 def hepmc_particles(batch: EventBatch, beams: Beams) -> Particles:
+    batch = without_open_decays(batch)
     rows = len(batch.pdg) + _MOST_ADDED * batch.size
     pdg, status, parent = np.empty((3, rows), np.int64)
     particles = Particles(np.zeros(batch.size + 1, np.int64), pdg, status, parent, np.empty((rows, 4)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from mess.analysis.leptons import Lepton
@@ -10,6 +11,7 @@ from mess.events.normalisation import Basis
 from mess.events.process import Process
 from mess.kernels.errors import InputError
 from mess.merging.settings import MergeSettings
+from mess.peers.hadron_settings import DEFAULT_TUNES, Tune, read_tune
 from mess.run.engines import ENGINES
 from mess.run.index import read_index
 from mess.run.inputs import InputFile, open_inputs
@@ -31,6 +33,9 @@ class MergeJob:
     events: int | None = None
     chunk: tuple[int, int] = (0, 1)
     threads: int = 1
+    hadronise: bool = False
+    mpi: bool = True
+    pythia_settings: Sequence[str] = ()
     analyses: Sequence[str] = ()
     analysis_path: Sequence[Path] = ()
     lepton: Lepton | None = None
@@ -54,6 +59,16 @@ class MergeJob:
         for name, counts in (("cross-section", (0, 1, len(self.files))), ("index", (0, len(self.files)))):
             if (given := len(getattr(self, name.replace("-", "_")))) not in counts:
                 raise InputError(f"--{name} needs one value a file: {given} for {len(self.files)} files")
+        if not self.hadronise and (self.pythia_settings or not self.mpi):
+            raise InputError("--no-mpi and --pythia-settings need --hadronise")
+        if self.hadronise and self.lhe:
+            raise InputError("an LHE file holds no hadrons: with --hadronise, write --hepmc")
+
+    @cached_property
+    def tune(self) -> Tune:
+        """Empty without hadrons."""
+        own = [DEFAULT_TUNES[self.engine]] if self.hadronise and self.engine in DEFAULT_TUNES else []
+        return read_tune(self.pythia_settings or own)
 
     def inputs(self) -> list[InputFile]:
         paths = [Path(file) for file in self.files]

@@ -12,6 +12,7 @@ from mess.kernels.errors import InputError
 from mess.merging.result import Outcome
 from mess.run import columns, summary
 from mess.run.accounting import Contribution, Normalisation, Sums
+from mess.run.hadrons import hadron_entry
 from mess.run.inputs import common_process
 from mess.run.piece import Piece
 from mess.run.setup import Setup
@@ -80,6 +81,9 @@ class Ledger:
         self.seconds["read"] += piece.task.read_seconds
         self.seconds["history"] += merged.history_seconds
         self.seconds["shower"] += merged.shower_seconds
+        if piece.hadrons:
+            self._counts.update(piece.hadrons.counts)
+            self.seconds["hadrons"] = self.seconds.get("hadrons", 0.0) + piece.hadrons.seconds
 
     def _contribution(self, key: Key, share: Share) -> Contribution:
         sums, further = self._sums[key], self._columns[key]
@@ -140,6 +144,7 @@ class Ledger:
             "seed": setup.settings.seed,
             "seeds": [setup.settings.seed],
             "settings": asdict(setup.settings),
+            **hadron_entry(setup.job),
             "samples": samples,
             "pools": pools,
             "chunk": list(setup.job.chunk),

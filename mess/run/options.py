@@ -46,6 +46,10 @@ class MergeOptions(TypedDict, total=False):
     cutoff_if: float
     cutoff_ii: float
     b_mass: float | None
+    # The hadrons.
+    hadronise: bool
+    mpi: bool
+    pythia_settings: Files
     # The files.
     groups: Sequence[str]
     normalise: str | None
@@ -101,7 +105,7 @@ _CONVERSIONS: dict[str, Callable[..., object]] = {
     **dict.fromkeys(("max_jets", "jets", "events", "seed", "repeat", "threads", "alpha_s_order"), _whole),
     **dict.fromkeys(("yoda", "hepmc", "lhe", "summary"), Path),
     **dict.fromkeys(("files", "index", "analysis_path"), _each(Path)),
-    **dict.fromkeys(("groups", "analyses", "weights"), _each(str)),
+    **dict.fromkeys(("groups", "analyses", "pythia_settings", "weights"), _each(str)),
     "cross_section": _each(float),
     "pdf": str,
     "process": Process,
@@ -130,6 +134,8 @@ def open_options(files: Files, merging_scale: float, options: Mapping[str, objec
     values = {name: _converted(name, value) for name, value in given.items() if value is not None}
     job = _filled(MergeJob, (entry.name for entry in fields(MergeJob)), values)
     settings = _filled(
-        MergeSettings, (entry.name for entry in fields(MergeSettings)), {"max_jets": 0, **values}
+        MergeSettings,
+        (entry.name for entry in fields(MergeSettings)),
+        {"max_jets": 0, **job.tune.shower, **values},
     )
     return open_run(job, settings, unset={"max_jets", "b_mass"} - set(values))

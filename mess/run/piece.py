@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mess.events.batch import EventBatch
 from mess.kernels.errors import InputError
 from mess.merging.result import MergedBatch, Outcome
+from mess.peers.hadroniser import Hadronised
 from mess.run.engines import Engine
 from mess.run.setup import Setup
 from mess.run.survey import cells_of
@@ -21,6 +22,7 @@ class Piece(NamedTuple):
     events: EventBatch  # showered, in their file's own weights; `variations` follow `Setup.weight_names`
     origin: NDArray[np.int64]  # for each of those, the place of its hard event in the task
     cells: dict[Key, NDArray[np.bool_]]  # which hard events each key holds
+    hadrons: Hadronised | None = None  # if the job hadronises; `events` are then its events
 
 
 def _file_weights(hard: EventBatch, merged: MergedBatch) -> NDArray[np.float64]:

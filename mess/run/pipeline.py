@@ -12,6 +12,7 @@ from mess.kernels.progress import progress_bar
 from mess.merging.settings import MergeSettings
 from mess.run.advice import warn_about, warn_of_counts, warn_of_rejections
 from mess.run.engines import ENGINE_MAKERS, Engine
+from mess.run.hadrons import hadron_step, warn_of_losses
 from mess.run.inputs import settle_born
 from mess.run.job import MergeJob
 from mess.run.ledger import Ledger
@@ -31,11 +32,12 @@ def run_in_steps(setup: Setup, makers: Sequence[SinkMaker]) -> Generator[None, N
     engine = ENGINE_MAKERS[job.engine](setup.settings, [file.header for file in setup.files])
     with ExitStack() as stack:
         summary_path = job.summary and stack.enter_context(atomic_path(job.summary))
+        to_hadrons = hadron_step(setup, stack)
         sinks = [make(setup, stack) for make in makers]
         tasks = tasks_in_fair_order(setup) if any(sink.fair_order for sink in sinks) else tasks_by_file(setup)
         advance = progress_bar(setup.events_to_merge, stack)
         threads = job.threads if engine.thread_safe else 1
-        for piece, handovers in in_order(partial(_work, setup, engine, sinks), tasks, threads):
+        for piece, handovers in in_order(partial(_work, setup, engine, to_hadrons, sinks), tasks, threads):
             ledger.book(piece)
             for hand_over in handovers:
                 hand_over()
@@ -52,9 +54,9 @@ def run_in_steps(setup: Setup, makers: Sequence[SinkMaker]) -> Generator[None, N
 
 
 def _work(
-    setup: Setup, engine: Engine, sinks: list[Sink], task: Task
+    setup: Setup, engine: Engine, to_hadrons: Callable[[Piece], Piece], sinks: list[Sink], task: Task
 ) -> tuple[Piece, list[Callable[[], None]]]:
-    piece = merge_task(setup, engine, task)
+    piece = to_hadrons(merge_task(setup, engine, task))
     return piece, [sink.digest(piece) for sink in sinks]
 
 
@@ -63,6 +65,7 @@ def _warn(setup: Setup, result: MergeResult) -> None:
         warnings.warn(remark, InputWarning, stacklevel=3)
     warn_about(setup.files, setup.settings, setup.job.jets)
     warn_of_rejections(result.summary["rejections"])
+    warn_of_losses(result.summary["counts"])
     warn_of_counts(result.summary["counts"])
 
 

@@ -56,10 +56,21 @@ def _start_scale(summary: Summary) -> str:
     return _START_SCALES[summary["settings"]["start_scale"]]
 
 
+def _hadron_line(summary: Summary) -> str:
+    hadrons, settings, counts = summary["hadrons"], summary["settings"], summary["counts"]
+    return (
+        f"Hadrons: {', '.join(hadrons['tune'])}{'' if hadrons['mpi'] else ', no further scatterings'}, after "
+        f"a shower with alpha_s {settings['alpha_s']:g} and FF cutoff {settings['cutoff_ff']:g} GeV; "
+        f"{counts.get('hadronisation_retried', 0)} events retried, {counts.get('hadronisation_lost', 0)} lost"
+    )
+
+
 def report_lines(summary: Summary) -> Iterator[str]:
     if "born_process" in summary:
         yield summary["born_process"]
     yield f"Start scale: {_start_scale(summary)}"
+    if "hadrons" in summary:
+        yield _hadron_line(summary)
     yield from _file_lines(summary)
     yield from table_lines(summary)
     yield from _variation_lines(summary)

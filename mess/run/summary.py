@@ -86,7 +86,8 @@ def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
         settings = {
             key: value for key, value in (defaults | summary["settings"]).items() if key not in _FREE_SETTINGS
         }
-        return {**settings, "engine": summary["engine"], "sqrt_s": summary["sqrt_s"]}
+        hadrons = summary.get("hadrons") and {key: summary["hadrons"][key] for key in ("mpi", "lines")}
+        return {"hadrons": hadrons, **settings, "engine": summary["engine"], "sqrt_s": summary["sqrt_s"]}
 
     first = identity(summaries[0])
     for path, summary in zip(paths, summaries, strict=True):

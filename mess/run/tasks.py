@@ -16,6 +16,7 @@ from mess.run.setup import Setup
 from mess.run.survey import Cell, Survey, cells_of
 
 SHOWERS_PER_BATCH = 4096
+_HADRONIC_BATCH = 512  # A pp event has some 500 hadrons.
 
 _SORTED_SIGMAS = 5.0
 
@@ -29,7 +30,8 @@ class Task(NamedTuple):
 
 
 def _batch_size(setup: Setup) -> int:
-    return max(SHOWERS_PER_BATCH // setup.settings.repeat, 1)
+    large = setup.job.hadronise and not setup.choice.process.leptonic
+    return max((_HADRONIC_BATCH if large else SHOWERS_PER_BATCH) // setup.settings.repeat, 1)
 
 
 def _is_ours(setup: Setup, source: int, row: int) -> bool:

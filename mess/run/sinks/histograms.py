@@ -6,6 +6,8 @@ from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING
 
+from mess.events.batch import EventBatch
+from mess.events.decays import without_hadron_decays
 from mess.events.output import atomic_path
 from mess.kernels.lazy import lazy_module
 from mess.run.piece import Piece
@@ -41,10 +43,14 @@ class HistogramSink:
     def digest(self, piece: Piece) -> Callable[[], None]:
         started = time.thread_time()
         tallies = {
-            key: self._analyses.fill(piece.events.select(chosen[piece.origin]))
-            for key, chosen in piece.cells.items()
+            key: self._fill(piece.events.select(chosen[piece.origin])) for key, chosen in piece.cells.items()
         }
         return partial(self._add, tallies, time.thread_time() - started)
+
+    def _fill(self, events: EventBatch) -> "histograms.Tally":
+        if self._setup.job.hadronise:
+            return self._analyses.fill(*without_hadron_decays(events))
+        return self._analyses.fill(events)
 
     def _add(self, tallies: "dict[Key, histograms.Tally]", seconds: float) -> None:
         self._seconds += seconds
