@@ -11,10 +11,9 @@ from mess.events.born import Born
 from mess.kernels.jit import Record, kernel, new_record, record_type
 from mess.kernels.random import start_stream
 from mess.merging.merger import Merger
-from mess.shower.branching import changed_parent, take_back
-from mess.shower.evolution import EVOLUTION, next_branching, start_evolution
+from mess.shower.branching import changed_parent
+from mess.shower.evolution import EVOLUTION, next_branching, skip_branching, start_evolution
 from mess.shower.state import FIRST_FINAL, STATE, Protection, set_born, topology_of
-from mess.shower.trials import next_trial
 
 LHC = Beams((2212, 2212), (7000.0, 7000.0))
 _DEFAULT_BORN = Born()
@@ -83,9 +82,7 @@ def _collect(
                 offer.topology = topology_of(branching.first, branching.second).value
                 offer.leg = changed_parent(branching.kind, branching.first, branching.second)
             found += 1
-            take_back(state, branching, evolution.backup)
-            antenna = evolution.antennae[branching.left]
-            evolution.trials[branching.left] = next_trial(antenna, model, evolution.stream, evolution.log_t)
+            skip_branching(evolution, model, state, branching)
             branching = next_branching(evolution, model, pdf, state)
     return found
 

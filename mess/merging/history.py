@@ -9,7 +9,7 @@ from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.merging.born import born_weight
 from mess.merging.result import Outcome
 from mess.merging.rings import CHAINS, find_chains, next_ring
-from mess.merging.scales import Definition, is_resolved, jets_resolved
+from mess.merging.scales import Definition, jets_t, state_t
 from mess.shower import departures
 from mess.shower.branching import cluster
 from mess.shower.sectors import at_born_junction, softest_clustering
@@ -34,6 +34,7 @@ HISTORY = record_type(
 SEARCH = record_type(
     best=np.int64,  # which of the two histories is the best so far
     candidates=np.int64,
+    cut_t=np.float64,  # of the best; 0 if there is none
     chains=CHAINS,
     event=STATE,
     histories=(HISTORY, 2),
@@ -86,21 +87,27 @@ def cluster_ring(
 
 
 @kernel
-def passes_cut(model: Record, scales: Record, history: Record) -> bool:
-    """Every state must lie above the merging scale, but a Born state only in a hadron collision."""
-    born = history.nodes[history.steps].state
-    merges = scales.max_jets > 0 and history.missing == 0
-    if merges and born.first_coloured == 0 and not jets_resolved(scales, born):
-        return False
+def cut_t(model: Record, scales: Record, history: Record) -> float:
+    """The square of the merging scale below which a history passes: the lowest of all its states'.
+
+    A Born state counts only in a hadron collision, where its jets have a cross section that diverges.
+    """
+    born, lowest = history.nodes[history.steps].state, math.inf
+    if scales.max_jets > 0 and history.missing == 0 and born.first_coloured == 0:
+        lowest = jets_t(scales, born)
     if scales.definition == Definition.PT:
         only_last = departures.departs(model, departures.PT_SCALE)
         first, stop = max(history.steps - 1, 0) if only_last else 0, history.steps
     else:
         first, stop = 0, history.steps + int(history.missing > 0)
-    index = first
-    while index < stop and is_resolved(scales, history.nodes[index].state, history.nodes[index].t):
-        index += 1
-    return index >= stop
+    for index in range(first, stop):
+        lowest = min(lowest, state_t(scales, history.nodes[index].state, history.nodes[index].t))
+    return lowest
+
+
+@inline_kernel
+def passes_cut(model: Record, scales: Record, history: Record) -> bool:
+    return cut_t(model, scales, history) > scales.merging_t
 
 
 @inline_kernel
@@ -125,7 +132,7 @@ def _is_better(model: Record, new: Record, best: Record) -> bool:
 def find_history(search: Record, model: Record, scales: Record, mu_f: float) -> Outcome:
     """Find the history of `search.event`, as `search.histories[search.best]`, and cut on it."""
     event, cut_first = search.event, departures.departs(model, departures.HISTORY)
-    search.best, search.candidates = -1, 0
+    search.best, search.candidates, search.cut_t = -1, 0, 0.0
     if not find_chains(event, search.chains):
         return Outcome.NO_COLOUR_RING
     settled = False  # Once a complete, ordered history is known, no unordered one can win.
@@ -142,6 +149,6 @@ def find_history(search: Record, model: Record, scales: Record, mu_f: float) -> 
             settled = not cut_first and new.missing == 0 and new.ordered
     if search.candidates == 0:
         return Outcome.NO_COLOUR_RING
-    if search.best < 0 or not passes_cut(model, scales, search.histories[search.best]):
-        return Outcome.BELOW_MERGING_SCALE
-    return Outcome.KEPT
+    if search.best >= 0:
+        search.cut_t = cut_t(model, scales, search.histories[search.best])
+    return Outcome.KEPT if search.cut_t > scales.merging_t else Outcome.BELOW_MERGING_SCALE

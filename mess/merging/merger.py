@@ -11,10 +11,10 @@ from mess.kernels.errors import InputError
 from mess.kernels.jit import Record, new_record
 from mess.merging.algorithm import MAX_EVENT_ROWS, WORKSPACE, cluster_batch, merge_batch
 from mess.merging.report import History, describe_history
-from mess.merging.result import MergedBatch, Outcome
+from mess.merging.result import MergedBatch
 from mess.merging.rings import MAX_QUARK_PAIRS
 from mess.merging.scales import new_scales
-from mess.merging.settings import MergeSettings
+from mess.merging.settings import MergeSettings, Scheme
 from mess.qcd.pdf import PDF, load_pdf
 from mess.shower import departures
 from mess.shower.conversion import PDG_GLUON
@@ -40,6 +40,18 @@ def _check_sizes(events: EventBatch) -> None:
         counts = np.add.reduceat(rows, events.offsets[:-1], dtype=np.int64)
         if counts.max() > most:
             raise InputError(f"event {events.number[counts.argmax()] + 1}: more than {what}")
+
+
+def _with_hard_columns(showered: EventBatch, hard: EventBatch, repeat: int) -> EventBatch:
+    origin = showered.number
+    return showered._replace(
+        number=hard.number[origin],
+        weight=hard.weight[origin] * showered.variations[:, 0] / repeat,
+        scale=hard.scale[origin],
+        alpha_s=hard.alpha_s[origin],
+        population=hard.population[origin],
+        variations=np.empty((0, 0)),
+    )
 
 
 class Merger:
@@ -69,9 +81,25 @@ class Merger:
         if not hasattr(self._threads, "work"):
             self._threads.work = new_record(WORKSPACE)
         work = self._threads.work
-        work.showers_done = work.showers_kept = work.incomplete = work.unordered = 0
+        work.showers_done = work.showers.stored = work.forced = work.incomplete = work.unordered = 0
         work.history_nanoseconds = work.total_nanoseconds = work.evolution.violations = 0
         return work
+
+    def _room(self, showers: int) -> EventBatch:
+        """The kernel puts each showered event's factors in `variations`, and its origin in `number`."""
+        scales = int(self.scales.count)
+        unitarised = self.settings.scheme == Scheme.UNITARISED
+        size = showers * (2 * scales if unitarised else 1)
+        room = blank_batch(size, showers * _ROWS_PER_SHOWER + MAX_EVENT_ROWS)
+        return room._replace(variations=np.empty((size, scales + self.model.variations)))
+
+    def _counts(self, work: Record) -> dict[str, int]:
+        counts = {
+            "incomplete_histories": int(work.incomplete),
+            "unordered_histories": int(work.unordered),
+            "overestimate_violations": int(work.evolution.violations),
+        }
+        return counts | ({"forced_showers": int(work.forced)} if self.scales.unitarised else {})
 
     def merge(self, events: EventBatch, source: int = 0) -> MergedBatch:
         """An event's random numbers follow from the seed, its number and `source`: give each file its own."""
@@ -79,31 +107,29 @@ class Merger:
         _check_sizes(events)
         work, repeat = self._workspace(), self.settings.repeat
         work.seed, work.first_stream = self.settings.seed, source * _STREAMS_PER_SOURCE
-        factor = np.zeros((events.size, repeat))
-        outcome = np.zeros(factor.shape, np.int8)
-        showered = blank_batch(factor.size, factor.size * _ROWS_PER_SHOWER + MAX_EVENT_ROWS)
+        factor, outcome = np.zeros((events.size, repeat)), np.zeros((events.size, repeat), np.int8)
+        swept = bool(self.settings.vary_merging_scale)
+        showered, windows = self._room(factor.size), np.zeros((events.size * swept, repeat, 4))
         setup = (self.model, self.trial_model, self.pdf, self.scales)
-        merge_batch(work, *setup, events, factor, outcome, showered)
+        merge_batch(work, *setup, events, factor, outcome, showered, windows)
         while work.showers_done < factor.size:
             showered = with_more_rows(showered)
-            merge_batch(work, *setup, events, factor, outcome, showered)
-        kept = outcome == Outcome.KEPT
-        hard = np.nonzero(kept)[0]
-        showered = showered.head(len(hard))._replace(
-            number=events.number[hard],
-            weight=events.weight[hard] * factor[kept] / repeat,
-            scale=events.scale[hard],
-            alpha_s=events.alpha_s[hard],
-            population=events.population[hard],
-        )
-        counts = {
-            "incomplete_histories": int(work.incomplete),
-            "unordered_histories": int(work.unordered),
-            "overestimate_violations": int(work.evolution.violations),
-        }
+            merge_batch(work, *setup, events, factor, outcome, showered, windows)
+        showered = showered.head(work.showers.stored)
         seconds = time.thread_time() - started
         history_seconds = seconds * float(work.history_nanoseconds / max(work.total_nanoseconds, 1))
-        return MergedBatch(showered, factor, outcome, history_seconds, seconds - history_seconds, counts)
+        return MergedBatch(
+            _with_hard_columns(showered, events, repeat),
+            factor,
+            outcome,
+            history_seconds,
+            seconds - history_seconds,
+            self._counts(work),
+            origin=showered.number,
+            factors=showered.variations / repeat,
+            windows=windows[..., :3] if swept else None,
+            has_step=windows[..., 3].max(axis=1) > 0 if swept else None,
+        )
 
     def cluster(self, events: EventBatch) -> NDArray[np.bool_]:
         """Find the histories and nothing more; tell which are complete."""

@@ -29,7 +29,7 @@ class MergedBatch:
     # number and population. Its weight is the hard weight times the factor, divided by the repeats.
     events: EventBatch
     # One row a hard event, one column a repeat.
-    factor: NDArray[np.float64]  # the CKKW-L factor; 0 if rejected
+    factor: NDArray[np.float64]  # the CKKW-L factor, less that of a counter-event; 0 if rejected
     outcome: NDArray[np.int8]
     history_seconds: float  # CPU time
     shower_seconds: float
@@ -41,4 +41,6 @@ class MergedBatch:
     factors: NDArray[np.float64] | None = None
     # With varied merging scales. [hard event, repeat]: the weight without the veto, k_low and k_high in GeV.
     windows: NDArray[np.float64] | None = None
-    has_step: NDArray[np.bool_] | None = None  # whether each hard event's history has one
+    has_step: NDArray[np.bool_] | None = (
+        None  # whether a hard event with such a weight has one in its history
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from mess.kernels.jit import Record, inline_kernel, kernel, new_record, record_type
 from mess.kernels.vectors import add, boost_to_rest, dot, massless
-from mess.merging.settings import MergeSettings, ScaleDefinition, StartScale
+from mess.merging.settings import MAX_MERGING_SCALES, MergeSettings, ScaleDefinition, Scheme, StartScale
 from mess.shower.state import FIRST_FINAL, invariant, is_jet, momentum
 
 
@@ -21,7 +21,11 @@ class Definition(IntEnum):
 
 SCALES = record_type(
     definition=np.int64,
-    merging_t=np.float64,  # the merging scale, squared
+    merging_t=np.float64,  # the nominal merging scale, squared
+    count=np.int64,
+    all_t=(np.float64, 1 + MAX_MERGING_SCALES),  # that, and the varied ones
+    lowest_t=np.float64,
+    unitarised=np.bool_,
     radius2=np.float64,
     far_apart=np.float64,  # a pair whose (s_ij / pT_i pT_j)^2 is larger lies outside the radius
     pair_mass2=np.float64,
@@ -34,7 +38,10 @@ SCALES = record_type(
 def new_scales(settings: MergeSettings, sqrt_s: float) -> Record:
     scales = new_record(SCALES)
     scales.definition = Definition[settings.scale_definition.name]
-    scales.merging_t = settings.merging_scale**2
+    squares = [scale**2 for scale in (settings.merging_scale, *settings.vary_merging_scale)]
+    scales.merging_t, scales.lowest_t, scales.count = squares[0], min(squares), len(squares)
+    scales.all_t[: len(squares)] = squares
+    scales.unitarised = settings.scheme == Scheme.UNITARISED
     scales.radius2 = settings.radius**2
     scales.far_apart = (2 * (math.cosh(min(settings.radius, 100.0)) - 1)) ** 2
     scales.pair_mass2 = settings.min_pair_mass**2 if settings.scale_definition == ScaleDefinition.CUTS else 0
@@ -60,15 +67,16 @@ def _separation2(a: Record, b: Record) -> float:
 
 
 @inline_kernel
-def _hadronic_pair_resolved(scales: Record, a: Record, b: Record) -> bool:
-    """For two partons whose pT is above the merging scale."""
+def _hadronic_pair_t(scales: Record, a: Record, b: Record) -> float:
+    """Infinite if the pair is no closer than its jets are to the beam."""
     s, masses2 = invariant(a, b), a.mass**2 + b.mass**2
     if s + masses2 < scales.pair_mass2:
-        return False
+        return 0.0
     if masses2 == 0 and s * s > scales.far_apart * _pt2(a) * _pt2(b):
-        return True
-    lever = 1.0 if scales.definition == Definition.CUTS else min(_pt2(a), _pt2(b)) / scales.merging_t
-    return lever * _separation2(a, b) > scales.radius2
+        return math.inf
+    if scales.definition == Definition.CUTS:
+        return math.inf if _separation2(a, b) > scales.radius2 else 0.0
+    return min(_pt2(a), _pt2(b)) * _separation2(a, b) / scales.radius2
 
 
 @inline_kernel
@@ -82,27 +90,42 @@ def _durham2(state: Record, a: Record, b: Record) -> float:
 
 
 @kernel
-def jets_resolved(scales: Record, state: Record) -> bool:
-    """Whether a state's jets pass the cuts, in that definition, or else lie above the merging scale in kT.
+def jets_t(scales: Record, state: Record) -> float:
+    """The square of the merging scale below which a state's jets pass: the cuts in that definition, else kT.
 
     Tops are no jets. But with no beam to measure from, Durham's distance counts a jet's from a top too.
     """
-    durham = scales.definition != Definition.CUTS and state.first_coloured == FIRST_FINAL
+    durham, lowest = scales.definition != Definition.CUTS and state.first_coloured == FIRST_FINAL, math.inf
     for i in range(FIRST_FINAL, state.slots):
         a = state.partons[i]
-        if not durham and is_jet(a) and _pt2(a) <= scales.merging_t:
-            return False
+        if not durham and is_jet(a):
+            lowest = min(lowest, _pt2(a))
         for j in range(FIRST_FINAL, i):
             b = state.partons[j]
-            if durham:
-                if (is_jet(a) or is_jet(b)) and _durham2(state, a, b) <= scales.merging_t:
-                    return False
-            elif is_jet(a) and is_jet(b) and not _hadronic_pair_resolved(scales, a, b):
-                return False
-    return True
+            if durham and (is_jet(a) or is_jet(b)):
+                lowest = min(lowest, _durham2(state, a, b))
+            elif not durham and is_jet(a) and is_jet(b) and lowest > 0:
+                lowest = min(lowest, _hadronic_pair_t(scales, a, b))
+    return lowest
 
 
 @inline_kernel
+def state_t(scales: Record, state: Record, t: float) -> float:
+    """The square of the merging scale below which a state, made by a branching at t, is resolved."""
+    return t if scales.definition == Definition.PT else jets_t(scales, state)
+
+
+@kernel
 def is_resolved(scales: Record, state: Record, t: float) -> bool:
-    """Whether a state, made by a branching at t, lies above the merging scale."""
-    return t > scales.merging_t if scales.definition == Definition.PT else jets_resolved(scales, state)
+    """Whether a state, made by a branching at t, lies above the nominal merging scale."""
+    return state_t(scales, state, t) > scales.merging_t
+
+
+@inline_kernel
+def highest_between(scales: Record, low_t: float, high_t: float) -> float:
+    """The highest of the merging scales from `low_t` to just below `high_t`, as a square; 0 for none."""
+    highest = 0.0
+    for index in range(scales.count):
+        if low_t <= scales.all_t[index] < high_t:
+            highest = max(highest, scales.all_t[index])
+    return highest

@@ -7,7 +7,7 @@ from mess.qcd.pdf import FLOOR, density
 from mess.shower import departures
 from mess.shower.branching import take_back
 from mess.shower.evolution import next_branching, start_evolution
-from mess.shower.model import log_fraction, proton_flavour, shower_coupling
+from mess.shower.model import log_fraction, proton_flavour, shower_coupling, varied_coupling
 from mess.shower.state import FIRST_FINAL
 
 
@@ -39,6 +39,11 @@ def is_ordered(history: Record, index: int) -> bool:
     return history.nodes[index - 1].t < history.nodes[index].t
 
 
+@inline_kernel
+def _is_weighted(model: Record, history: Record, index: int) -> bool:
+    return is_ordered(history, index) or not departures.departs(model, departures.UNORDERED_WEIGHT)
+
+
 @kernel
 def node_factors(
     model: Record, pdf: Record, history: Record, index: int, mu_f: float, alpha_me: float
@@ -51,7 +56,7 @@ def node_factors(
     upper_t = mu_f * mu_f if index == history.steps else node.t
     if index == 0:
         return 1.0, _density_ratio(model, pdf, node.state, upper_t, mu_f * mu_f)
-    if departures.departs(model, departures.UNORDERED_WEIGHT) and not is_ordered(history, index):
+    if not _is_weighted(model, history, index):
         return 1.0, 1.0
     following = history.nodes[index - 1]
     coupling = shower_coupling(model, following.kind, following.t) / alpha_me
@@ -66,6 +71,19 @@ def history_factor(model: Record, pdf: Record, history: Record, mu_f: float, alp
         coupling, densities = node_factors(model, pdf, history, index, mu_f, alpha_me)
         factor *= coupling * densities
     return factor
+
+
+@inline_kernel
+def start_variations(model: Record, history: Record, weights: Record) -> None:
+    """Each k_R variation's weight begins as the ratio of the history's couplings."""
+    for variation in range(model.variations):
+        weights[variation] = 1.0
+        for index in range(history.steps):
+            if _is_weighted(model, history, index + 1):
+                kind, t = history.nodes[index].kind, history.nodes[index].t
+                weights[variation] *= varied_coupling(model, variation, kind, t) / shower_coupling(
+                    model, kind, t
+                )
 
 
 @kernel

@@ -11,9 +11,11 @@ from mess.shower.branching import Branching, branch, branching_resolution, colou
 from mess.shower.densities import density_share
 from mess.shower.limits import above_thresholds, in_phase_space
 from mess.shower.model import LOWEST_LOG_T, log_fraction, shower_coupling
+from mess.shower.parameters import MAX_VARIATIONS
 from mess.shower.sectors import has_softer_clustering
 from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, TOP, Kind, is_incoming, topology_of
 from mess.shower.trials import ANTENNA, NO_TRIAL, draw_trial, first_trial, next_trial
+from mess.shower.variations import passes_coupling
 
 EVOLUTION = record_type(
     stream=STREAM,
@@ -22,6 +24,7 @@ EVOLUTION = record_type(
     incoming_log_t=np.float64,  # where IF and II antennae begin
     log_x=(np.float64, 2),
     violations=np.int64,  # trials at which an overestimate was too low
+    weights=(np.float64, MAX_VARIATIONS),  # of the k_R variations; the caller starts them
     species=(np.int64, 2 * TOP + 1),  # for Vincia's sector veto
     trials=(np.float64, MAX_PARTONS),  # ln t, by the slot of the antenna's left parton
     antennae=(ANTENNA, MAX_PARTONS),
@@ -81,7 +84,10 @@ def _checked(evolution: Record, share: float) -> float:
 def _accept(
     evolution: Record, model: Record, pdf: Record, state: Record, antenna: Record
 ) -> tuple[bool, Branching]:
-    """Draw a trial and weigh it against its overestimate, the cheapest factor first."""
+    """Draw a trial and weigh it against its overestimate, the cheapest factor first.
+
+    With variations, the coupling waits until after the sector veto.
+    """
     trial, overestimate = draw_trial(antenna, state, evolution.stream, math.exp(evolution.log_t))
     if not in_phase_space(topology_of(trial.first, trial.second), trial.u, trial.v):
         return False, trial
@@ -93,10 +99,11 @@ def _accept(
     level, kind = uniform(evolution.stream), trial.kind.value
     if share <= level:
         return False, trial
-    bound = model.windows[antenna.window].alpha_s[kind]
-    share *= _checked(evolution, shower_coupling(model, kind, trial.t) / bound)
-    if share <= level:
-        return False, trial
+    if model.variations == 0:
+        bound = model.windows[antenna.window].alpha_s[kind]
+        share *= _checked(evolution, shower_coupling(model, kind, trial.t) / bound)
+        if share <= level:
+            return False, trial
     if is_incoming(trial.first):
         densities, flavour = density_share(model, pdf, antenna, trial, evolution.log_t, level / share)
         share *= _checked(evolution, densities)
@@ -131,8 +138,20 @@ def next_branching(evolution: Record, model: Record, pdf: Record, state: Record)
         antenna = evolution.antennae[left]
         accepted, trial = _accept(evolution, model, pdf, state, antenna)
         if accepted and branch_in_sector(evolution, model, state, trial):
-            return trial
+            kind = trial.kind.value
+            bound = model.windows[antenna.window].alpha_s[kind]
+            if model.variations == 0 or passes_coupling(evolution, model, kind, trial.t, bound):
+                return trial
+            take_back(state, trial, evolution.backup)
         evolution.trials[left] = next_trial(antenna, model, evolution.stream, evolution.log_t)
+
+
+@kernel
+def skip_branching(evolution: Record, model: Record, state: Record, branching: Branching) -> None:
+    """Take back what `next_branching` just made, so that it may go on from there."""
+    take_back(state, branching, evolution.backup)
+    antenna = evolution.antennae[branching.left]
+    evolution.trials[branching.left] = next_trial(antenna, model, evolution.stream, evolution.log_t)
 
 
 @kernel

@@ -16,7 +16,7 @@ from mess.kernels.jit import Record, inline_kernel, new_record, record_type
 from mess.qcd.coupling import COUPLING, alpha_s, new_coupling
 from mess.qcd.pdf import density_table, load_pdf
 from mess.shower.limits import FLAVOURS, LOG_CUTOFF_T, MAX_FRACTION
-from mess.shower.parameters import DEFAULT_PARAMETERS, ShowerParameters
+from mess.shower.parameters import DEFAULT_PARAMETERS, MAX_VARIATIONS, ShowerParameters
 from mess.shower.state import BORN, GLUON, Kind, Topology
 
 K_R = DEFAULT_PARAMETERS.k_r
@@ -35,6 +35,8 @@ X_BIN_WIDTH = 0.125  # in ln x
 # A conversion is all but immediate by then.
 MAX_SAME_RATIO = 30.0
 MAX_CHANGED_RATIO = 1e4
+# With variations, the coupling is at most this share of its bound: a rejection's weight divides by the rest.
+_VARIED_SHARE = 0.7
 _SAMPLES = 6  # a window or bin, when bounding the densities
 _MARGIN = 1.02  # for what lies between the samples
 
@@ -50,6 +52,8 @@ DENSITY_BOUND = record_type(
 MODEL = record_type(
     coupling=COUPLING,
     k_r=(np.float64, len(Kind)),
+    variations=np.int64,
+    k_r_factors=(np.float64, MAX_VARIATIONS),
     log_cutoff_t=(np.float64, len(Topology)),
     strength=(np.float64, len(Kind)),  # a factor on each kind's rate; 0 turns it off
     sector_slack=np.float64,  # a branching competes with itself, so rounding needs room
@@ -87,6 +91,17 @@ def log_fraction(model: Record, state: Record, side: int) -> float:
 @inline_kernel
 def shower_coupling(model: Record, kind: int, t: float) -> float:
     return alpha_s(model.coupling, model.k_r[kind] * t)
+
+
+@inline_kernel
+def varied_coupling(model: Record, variation: int, kind: int, t: float) -> float:
+    return alpha_s(model.coupling, model.k_r_factors[variation] * model.k_r[kind] * t)
+
+
+def _coupling_bound(coupling: Record, scaled_t: float, factors: tuple[float, ...]) -> float:
+    """From this k_R t upwards. The coupling falls, and its steps at the thresholds are downwards too."""
+    nominal = alpha_s(coupling, scaled_t)
+    return max(nominal / _VARIED_SHARE, alpha_s(coupling, min(factors) * scaled_t)) if factors else nominal
 
 
 @cache
@@ -132,14 +147,14 @@ def new_model(
     model.sector_slack = 1e-7
     model.beam_energy[:] = beams.energy
     model.beam_sign[:] = np.sign(beams.pdg)
-    coupling = model.coupling
+    coupling, factors = model.coupling, parameters.vary_renormalisation
+    model.variations, model.k_r_factors[: len(factors)] = len(factors), factors
     lowest_incoming = window_of(model.log_cutoff_t[Topology.IF :].min()) - 1  # one to spare, for rounding
     for index in range(window_of(2 * math.log(beams.sqrt_s)) + 1):
         window = model.windows[index]
         window.log_t = _ANCHOR_LOG_T + (index - _ANCHOR_WINDOW) * WINDOW_WIDTH
         window.t = math.exp(window.log_t)
-        # The coupling falls with t but for its steps at the thresholds, which are downwards too.
-        window.alpha_s[:] = [alpha_s(coupling, k_r * window.t) for k_r in model.k_r]
+        window.alpha_s[:] = [_coupling_bound(coupling, k_r * window.t, factors) for k_r in model.k_r]
         if is_hadronic(beams) and index >= lowest_incoming:
             bounds = model.density_bounds[:, :, index]
             bounds["same"], bounds["changed"] = _density_bounds(pdf, window.log_t)

@@ -1,11 +1,15 @@
 """The shower's parameters that a user may set."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
 
 from mess.kernels.errors import InputError
 from mess.qcd.coupling import ALPHA_S_AT_Z
 
 LOWEST_CUTOFF = 0.1  # GeV
+MAX_VARIATIONS = 16
 
 # A running coupling above 0.15 has its Landau pole beyond the charm threshold.
 _RANGES = {"alpha_s": (0.05, 0.15), "b_mass": (0.0, 10.0)}
@@ -13,6 +17,18 @@ _RANGES |= {f"cutoff_{name}": (LOWEST_CUTOFF, 1e6) for name in ("ff", "if", "ii"
 _RANGES |= {
     f"k_r_{name}": (1e-3, 1e3) for name in ("emission", "splitting", "quark_conversion", "gluon_conversion")
 }
+
+
+def varied_values(name: str, values: object, most: int) -> tuple[float, ...]:
+    """Distinct positive numbers, as a tuple."""
+    listed = list(values) if isinstance(values, Iterable) else [math.nan]
+    if not all(isinstance(value, Real) and 0 < float(value) < math.inf for value in listed):
+        raise InputError(f"{name} must be a list of positive, finite numbers, not {values!r}")
+    if len(set(listed)) < len(listed):
+        raise InputError(f"{name} holds a value twice: {values!r}")
+    if len(listed) > most:
+        raise InputError(f"{name} may hold at most {most} values, not {len(listed)}")
+    return tuple(map(float, listed))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,11 +46,14 @@ class ShowerParameters:
     cutoff_if: float = 1.5
     cutoff_ii: float = 1.25
     b_mass: float = 0.0  # of final b quarks
+    vary_renormalisation: tuple[float, ...] = ()  # further factors on every k_R, each of which gets a weight
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             if not low <= getattr(self, name) <= high:
                 raise InputError(f"{name} must lie between {low:g} and {high:g}, not {getattr(self, name)}")
+        factors = varied_values("vary_renormalisation", self.vary_renormalisation, MAX_VARIATIONS)
+        object.__setattr__(self, "vary_renormalisation", factors)
         if self.alpha_s_order not in (0, 1, 2):
             raise InputError(f"alpha_s_order must be 0, 1 or 2, not {self.alpha_s_order!r}")
         if self.cmw not in (True, False):
