@@ -83,7 +83,7 @@ class Spectra:
         return curves
 
     def jet_label(self, extra: int) -> str:
-        if self.process.leptonic:
+        if self.process.leptonic and self.process.born.partons:
             return f"{extra + self.process.born.partons} partons"
         return _jets(extra, "extra " * bool(born_jets(self.process)))
 
