@@ -11,6 +11,7 @@ import numba
 import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
 
+from mess.kernels.inner import call_as_inner
 from mess.kernels.paths import PACKAGE, cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -65,14 +66,18 @@ def _compile(function: Function, **options: Any) -> Function:
     _NUMBA_CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
     _NUMBA_CONFIG.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS, **options)(function)
     finally:
         _NUMBA_CONFIG.CACHE_DIR, _NUMBA_CONFIG.CACHE_LOCATOR_CLASSES = previous
+    if not _NUMBA_CONFIG.DISABLE_JIT:
+        call_as_inner(compiled)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
     """Compile without reference counting. A kernel cannot allocate, copy slices or return an array."""
-    return _compile(function, _nrt=False)
+    # Left unsaid, `forceinline` is inherited from the caller, and each call gets a copy of all below it.
+    return _compile(function, _nrt=False, forceinline=False)
 
 
 def inline_kernel(function: Function) -> Function:
@@ -82,7 +87,14 @@ def inline_kernel(function: Function) -> Function:
 
 def allocating_kernel(function: Function) -> Function:
     """A kernel that may create arrays: for work done once a batch."""
-    return _compile(function)
+    return _compile(function, forceinline=False)
+
+
+def is_cached(function: Callable[..., object]) -> bool:
+    """Whether a kernel has been compiled before, or needs no compilation."""
+    if not (source := getattr(function, "py_func", None)):
+        return True
+    return any(_cache_folder(Path(source.__code__.co_filename)).glob(f"*.{source.__name__}-*.nbi"))
 
 
 def record_type(**fields: Any) -> np.dtype:

@@ -12,6 +12,7 @@ from mess.merging.merger import Merger
 from mess.merging.result import MergedBatch
 from mess.merging.settings import MergeSettings
 from mess.peers.pythia_engine import PeerMerger
+from mess.run.first_run import compile_shower
 
 
 class Engine(Protocol):
@@ -28,6 +29,7 @@ class OwnEngine:
         self._merger = Merger(settings, headers[0].beams)
 
     def merge(self, events: EventBatch, source: int, process: Process) -> MergedBatch:
+        compile_shower()()
         return self._merger.merge(events, source)
 
 

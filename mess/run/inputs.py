@@ -130,7 +130,9 @@ def settle_born(files: Sequence[InputFile], declared: Process | None, b_mass: fl
     # An index has seen every event, and a chunk is to read little but its own.
     share = 0 if len(indexed) == len(files) else _PROBED_IN_ALL // len(files)
     probed = min(max(share, _FEWEST_PROBED), EVENTS_PROBED, files[0].limit or EVENTS_PROBED)
-    choice = choose_born([file.sample for file in files], declared, b_mass, probed)
+    choice = choose_born(
+        [file.sample for file in files], declared, b_mass, probed, [file.path for file in files]
+    )
     for file in files:
         file.process, file.b_mass = choice.process, choice.b_mass
         if file.survey.process and file.survey.process.either_charge() is not choice.process.either_charge():

@@ -9,6 +9,7 @@ from mess.events.batch import Beams
 from mess.events.checks import HardEvents, prepare
 from mess.events.choice import BornChoice
 from mess.merging.settings import MergeSettings
+from mess.run.first_run import compile_shower
 from mess.run.inputs import InputFile, check_one_sample, common_process, settle_born
 from mess.run.job import MergeJob, check_job
 from mess.run.units import Units
@@ -64,6 +65,8 @@ class Setup:
 def open_run(job: MergeJob, settings: MergeSettings, unset: Collection[str] = ()) -> Setup:
     """The settings that are `unset` follow from the files. For `max_jets` that takes a pass over them."""
     files = job.inputs()
+    if job.engine == "mess":
+        compile_shower()
     choice = settle_born(files, job.process, None if "b_mass" in unset else settings.b_mass)
     settings = replace(settings, born=choice.process.born, b_mass=choice.b_mass)
     if len(job.cross_section) == 1:
