@@ -8,7 +8,7 @@ from typing import TextIO, cast
 from mess.cli._options import add_physics_options, count
 from mess.cli.analyse import add_analysis_arguments
 from mess.events.normalisation import Basis
-from mess.merging.settings import MergeSettings
+from mess.merging.settings import MergeSettings, Scheme
 from mess.peers.hadron_settings import DEFAULT_TUNES, tune_names
 from mess.run.engines import ENGINES
 from mess.run.job import MergeJob
@@ -23,6 +23,22 @@ def _chunk(text: str) -> tuple[int, int]:
     if not (index.isdecimal() and total.isdecimal() and int(index) < int(total)):
         raise argparse.ArgumentTypeError(f"must be I/N with 0 <= I < N, not {text}")
     return int(index), int(total)
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be numbers with commas between, not {text}") from None
+
+
+def _add_variation_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the scheme and the variations").add_argument
+    add("--scheme", choices=list(map(str, Scheme)), help="unitarised keeps the Born cross section (ckkwl)")
+    add("--vary-merging-scale", type=_numbers, action="extend", metavar="GEV,...", help="as further weights")
+    add(
+        "--vary-renormalisation", type=_numbers, action="extend", metavar="F,...", help="factors on every k_R"
+    )
 
 
 def _add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -93,6 +109,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lhe", type=Path, metavar="OUT", help="write the showered events with their colour flows")
     add("--summary", type=Path, metavar="OUT.json")
     _add_hadron_options(parser)
+    _add_variation_options(parser)
     _add_file_options(parser)
     add_physics_options(parser)
 

@@ -57,7 +57,7 @@ class _Outer(CPUDispatcher):
     @property
     def _numba_type_(self) -> Any:
         """What Numba sees where another kernel names this one."""
-        return self._inner._numba_type_
+        return types.Dispatcher(self._inner)
 
 
 def call_as_inner(kernel: Any) -> None:

@@ -22,7 +22,7 @@ _WORTH_A_WARNING = {
 
 
 def _cut_mismatch(cut: GenerationCut, settings: MergeSettings) -> str | None:
-    lowest = min((settings.merging_scale, *getattr(settings, "vary_merging_scale", ())))
+    lowest = min((settings.merging_scale, *settings.vary_merging_scale))
     if lowest < cut.value * (1 - 1e-9):
         return f"the merging scale, {lowest:g} GeV, lies below its cut of {cut.value:g} GeV"
     other_radius = cut.radius is not None and not math.isclose(cut.radius, settings.radius)
@@ -67,4 +67,9 @@ def warn_of_rejections(rejections: Mapping[str, int]) -> None:
 def warn_of_counts(counts: Mapping[str, int]) -> None:
     if count := counts.get("events_lacking_a_weight"):
         message = f"{count} events lack a named weight of their file: their nominal weight stands for it"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    if count := counts.get("forced_showers"):
+        message = (
+            f"{count} showers stayed resolved through all their tries, and skipped that branching instead"
+        )
         warnings.warn(message, InputWarning, stacklevel=2)

@@ -8,9 +8,10 @@ from typing import Protocol
 from mess.events.batch import EventBatch
 from mess.events.header import Header
 from mess.events.process import Process
+from mess.kernels.errors import InputError
 from mess.merging.merger import Merger
 from mess.merging.result import MergedBatch
-from mess.merging.settings import MergeSettings
+from mess.merging.settings import MergeSettings, Scheme
 from mess.peers.pythia_engine import PeerMerger
 from mess.run.first_run import compile_shower
 
@@ -37,6 +38,12 @@ class PeerEngine:
     thread_safe = False
 
     def __init__(self, name: str, settings: MergeSettings, headers: Sequence[Header]) -> None:
+        if (
+            settings.scheme is not Scheme.CKKWL
+            or settings.vary_merging_scale
+            or settings.vary_renormalisation
+        ):
+            raise InputError(f"the engine {name} has neither --scheme unitarised nor the --vary options")
         self._name, self._settings, self._headers = name, settings, headers
 
     def merge(self, events: EventBatch, source: int, process: Process) -> MergedBatch:

@@ -10,6 +10,7 @@ from mess import __version__
 from mess.events.normalisation import Basis
 from mess.kernels.errors import InputError
 from mess.merging.result import Outcome
+from mess.merging.settings import Scheme
 from mess.run import columns, summary
 from mess.run.accounting import Contribution, Normalisation, Sums
 from mess.run.hadrons import hadron_entry
@@ -29,9 +30,9 @@ def _column_sums(x: Table, w: Table, d: Table) -> Table:
 class Ledger:
     def __init__(self, setup: Setup) -> None:
         settings, self._setup = setup.settings, setup
-        swept = getattr(settings, "vary_merging_scale", ())
+        swept = settings.vary_merging_scale
         self._scales = columns.scan_scales([settings.merging_scale, *swept]) if swept else []
-        self._unitarised = getattr(settings, "scheme", "ckkwl") == "unitarised"
+        self._unitarised = settings.scheme is Scheme.UNITARISED
         self._names = [columns.VARIED + name for name in setup.weight_names]
         self._names += [columns.ADDED, columns.SUBTRACTED] * self._unitarised + columns.scan_names(
             self._scales

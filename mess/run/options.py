@@ -33,6 +33,9 @@ class MergeOptions(TypedDict, total=False):
     start_scale: str
     pdf: str
     match_vincia: bool
+    scheme: str
+    vary_merging_scale: float | Sequence[float]
+    vary_renormalisation: float | Sequence[float]
     # The shower.
     alpha_s: float
     alpha_s_order: int
@@ -106,7 +109,7 @@ _CONVERSIONS: dict[str, Callable[..., object]] = {
     **dict.fromkeys(("yoda", "hepmc", "lhe", "summary"), Path),
     **dict.fromkeys(("files", "index", "analysis_path"), _each(Path)),
     **dict.fromkeys(("groups", "analyses", "pythia_settings", "weights"), _each(str)),
-    "cross_section": _each(float),
+    **dict.fromkeys(("cross_section", "vary_merging_scale", "vary_renormalisation"), _each(float)),
     "pdf": str,
     "process": Process,
     "chunk": _chunk,

@@ -79,7 +79,7 @@ def open_run(job: MergeJob, settings: MergeSettings, unset: Collection[str] = ()
         settings,
         files,
         choice,
-        remarks=choice.warnings(min((settings.merging_scale, *getattr(settings, "vary_merging_scale", ())))),
+        remarks=choice.warnings(min((settings.merging_scale, *settings.vary_merging_scale))),
     )
     setup.file_weights = file_weight_names(files, job.weights, setup.weight_names, setup.remarks)
     if all(file.survey.whole for file in files):

@@ -13,10 +13,8 @@ NO_WEIGHTS = "none"
 
 def own_weight_names(settings: MergeSettings) -> list[str]:
     """In the order of the engine's factors. A name holds the value of the option that would give it alone."""
-    scales = [f"merging_scale={scale:.10g}" for scale in getattr(settings, "vary_merging_scale", ())]
-    factors = (
-        settings.renormalisation_factor * factor for factor in getattr(settings, "vary_renormalisation", ())
-    )
+    scales = [f"merging_scale={scale:.10g}" for scale in settings.vary_merging_scale]
+    factors = (settings.renormalisation_factor * factor for factor in settings.vary_renormalisation)
     return scales + [f"renormalisation={factor:.10g}" for factor in factors]
 
 

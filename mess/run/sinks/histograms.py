@@ -6,10 +6,14 @@ from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from mess.events.batch import EventBatch
 from mess.events.decays import without_hadron_decays
 from mess.events.output import atomic_path
+from mess.kernels.jit import is_cached
 from mess.kernels.lazy import lazy_module
+from mess.merging.algorithm import merge_batch
 from mess.run.piece import Piece
 from mess.run.result import MergeResult
 from mess.run.setup import Setup
@@ -39,6 +43,10 @@ class HistogramSink:
             setup.lepton,
             setup.weight_names,
         )
+        if not is_cached(merge_batch):
+            # While the shower is being compiled, so are the analyses.
+            variations = np.zeros((1, len(setup.weight_names))) if setup.weight_names else np.empty((0, 0))
+            self._analyses.fill(first.events.head(1)._replace(variations=variations))
 
     def digest(self, piece: Piece) -> Callable[[], None]:
         started = time.thread_time()

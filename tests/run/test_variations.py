@@ -1,0 +1,55 @@
+"""Whole runs with variations. tests/merging has the kernels' own tests."""
+
+import numpy as np
+import pytest
+
+import mess
+from mess.analysis.objects import Histo1D
+from mess.cli.main import main
+from mess.run.summary import add_summaries
+from tests.support.hard import hard_file
+
+OPTIONS = {"events": 1500, "repeat": 2, "analyses": "MC_ZJETS", "seed": 3}
+RESULTS = ("cross_section_pb", "cross_section_error_pb")
+
+
+def z_files():
+    return [hard_file("z", jets) for jets in range(3)]
+
+
+@pytest.mark.parametrize("scheme", ["ckkwl", "unitarised"])
+def test_each_scale_of_a_sweep_is_a_run_at_that_scale(scheme):
+    sweep = mess.merge(z_files(), 28, vary_merging_scale=[20, 40], scheme=scheme, **OPTIONS)
+    scan = sweep.summary["scan"]
+    for scale in (20, 40):
+        alone, name = mess.merge(z_files(), scale, scheme=scheme, **OPTIONS), f"merging_scale={scale}"
+        point = scan["merging_scales"].index(scale)
+        for key in RESULTS:
+            assert sweep.variations[name][key] == pytest.approx(alone.summary[key], rel=1e-9)
+            assert scan[scheme][key][point] == pytest.approx(alone.summary[key], rel=1e-9)
+            for jets, row in alone.summary["by_jets" if scheme == "ckkwl" else "exclusive"].items():
+                assert scan[scheme]["by_jets"][jets][key][point] == pytest.approx(row[key], rel=1e-9)
+        for path, histogram in alone.histograms.items():
+            if isinstance(histogram, Histo1D):
+                varied = sweep.histograms[f"{path}[{name}]"]
+                np.testing.assert_allclose(
+                    varied.moments[:, :2], histogram.moments[:, :2], rtol=1e-9, atol=1e-9
+                )
+
+
+def test_a_unitarised_run_keeps_the_born_cross_section_in_parts_too(tmp_path):
+    born = mess.merge(z_files()[0], 20, max_jets=0, **OPTIONS).cross_section_pb
+    parts = [tmp_path / f"{jets}.json" for jets in range(3)]
+    for jets, part in enumerate(parts):
+        flags = ["--scheme=unitarised", "--vary-renormalisation=0.5,2", "--events=1500", f"--summary={part}"]
+        assert main(["merge", *map(str, z_files()), "--merging-scale=25", f"--jets={jets}", *flags]) == 0
+    total = add_summaries(parts)
+    assert total["cross_section_pb"] == pytest.approx(born, rel=1e-9)
+    exclusive = [row["cross_section_pb"] for row in total["exclusive"].values()]
+    assert sum(exclusive) == pytest.approx(born, rel=1e-9) and exclusive == sorted(exclusive, reverse=True)
+    assert exclusive[-1] > 0 and list(total["variations"]) == ["renormalisation=0.5", "renormalisation=2"]
+
+
+def test_a_peer_refuses_variations():
+    with pytest.raises(mess.InputError, match="engine vincia"):
+        mess.merge(z_files(), 20, engine="vincia", vary_renormalisation=2, events=5)
