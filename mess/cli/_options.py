@@ -1,12 +1,11 @@
 """Options that several commands share."""
 
 import argparse
-from dataclasses import fields
-from typing import Any
 
 from mess.events.process import Process
 from mess.merging.settings import MergeSettings, ScaleDefinition, StartScale
 from mess.qcd.sets import DEFAULT_PDF
+from mess.run.options import from_fields
 from mess.shower.parameters import DEFAULT_PARAMETERS
 from mess.shower.state import Kind, Topology
 
@@ -71,7 +70,6 @@ def add_physics_options(parser: argparse.ArgumentParser) -> None:
     add_shower_options(parser)
 
 
-def merge_settings(options: argparse.Namespace, **chosen: Any) -> MergeSettings:
-    values = {**vars(options), **chosen}
-    given = (entry.name for entry in fields(MergeSettings) if values.get(entry.name) is not None)
-    return MergeSettings(**{name: values[name] for name in given})
+def merge_settings(options: argparse.Namespace, **chosen: object) -> MergeSettings:
+    values = {name: value for name, value in (vars(options) | chosen).items() if value is not None}
+    return from_fields(MergeSettings, values)

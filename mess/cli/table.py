@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="OUT.csv")
 
 
-def _row(scale: float, summary: dict[str, Any]) -> dict[str, str]:
+def _row(scale: float, summary: Mapping[str, Any]) -> dict[str, str]:
     row = {"merging_scale_gev": f"{scale:g}"}
     parts = {f"{jets}j": part for jets, part in summary["by_jets"].items()}
     for name, part in {"total": summary, **parts}.items():

@@ -1,5 +1,6 @@
 """The cross section and the jet rates as continuous functions of the merging scale, in both schemes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +27,7 @@ class Scan:
     title: str | None = None
 
     @property
-    def _scan(self) -> dict[str, Any]:
+    def _scan(self) -> Mapping[str, Any]:
         if "scan" not in self.merged.summary:
             raise InputError(f"{self.merged.path}: holds one merging scale: merge with --vary-merging-scale")
         return self.merged.summary["scan"]

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.run.accounting import Contribution, cross_section, mean_weight
-
-Entry = dict[str, object]
+from mess.run.summary_keys import CrossSection, Curve, Scan, Variation, WeightedCrossSection
 
 SCAN_POINTS = 33
 VARIED, ADDED, SUBTRACTED = "varied:", "added", "subtracted"
@@ -41,8 +40,14 @@ def scan_factors(
     return np.hstack((ckkwl, added, -subtracted, added - subtracted))
 
 
-def _value(parts: Sequence[Contribution]) -> Entry:
-    return dict(zip(("cross_section_pb", "cross_section_error_pb"), cross_section(parts), strict=True))
+def cross_section_entry(parts: Sequence[Contribution]) -> CrossSection:
+    value, error = cross_section(parts)
+    return {"cross_section_pb": value, "cross_section_error_pb": error}
+
+
+def weighted_entry(parts: list[Contribution]) -> WeightedCrossSection:
+    mean, error = mean_weight(parts)
+    return {**cross_section_entry(parts), "mean_weight": mean, "mean_weight_error": error}
 
 
 def _of(parts: Sequence[Contribution], name: str, jets: int | None = None) -> list[Contribution]:
@@ -53,16 +58,11 @@ def _multiplicities(parts: Sequence[Contribution]) -> list[int]:
     return sorted({part.jets for part in parts})
 
 
-def variation_results(parts: Sequence[Contribution]) -> dict[str, Entry]:
-    def row(chosen: list[Contribution]) -> Entry:
-        return _value(chosen) | dict(
-            zip(("mean_weight", "mean_weight_error"), mean_weight(chosen), strict=True)
-        )
-
+def variation_results(parts: Sequence[Contribution]) -> dict[str, Variation]:
     return {
         name.removeprefix(VARIED): {
-            **_value(_of(parts, name)),
-            "by_jets": {str(jets): row(_of(parts, name, jets)) for jets in _multiplicities(parts)},
+            **cross_section_entry(_of(parts, name)),
+            "by_jets": {str(jets): weighted_entry(_of(parts, name, jets)) for jets in _multiplicities(parts)},
         }
         for name in parts[0].columns
         if name.startswith(VARIED)
@@ -74,13 +74,13 @@ def _exclusive(parts: Sequence[Contribution], jets: int, place: str = "") -> lis
     return _of(parts, ADDED + place, jets) + _of(parts, SUBTRACTED + place, jets + 1)
 
 
-def exclusive_results(parts: Sequence[Contribution]) -> dict[str, Entry]:
+def exclusive_results(parts: Sequence[Contribution]) -> dict[str, CrossSection]:
     """Of a unitarised merging, by the number of jets of the state that is showered."""
-    return {str(jets): _value(_exclusive(parts, jets)) for jets in _multiplicities(parts)}
+    return {str(jets): cross_section_entry(_exclusive(parts, jets)) for jets in _multiplicities(parts)}
 
 
-def scan_results(parts: Sequence[Contribution], scales: Sequence[float]) -> Entry:
-    def curve(points: list[list[Contribution]]) -> Entry:
+def scan_results(parts: Sequence[Contribution], scales: Sequence[float]) -> Scan:
+    def curve(points: list[list[Contribution]]) -> Curve:
         values, errors = zip(*map(cross_section, points), strict=True)
         return {"cross_section_pb": list(values), "cross_section_error_pb": list(errors)}
 

@@ -11,6 +11,7 @@ from mess.peers.hadroniser import Hadroniser
 from mess.run.job import MergeJob
 from mess.run.piece import Piece
 from mess.run.setup import Setup
+from mess.run.summary_keys import Hadrons
 
 _NOTABLE_LOSS = 1e-3
 
@@ -35,10 +36,9 @@ def _hadronised(setup: Setup, hadroniser: Hadroniser, piece: Piece) -> Piece:
     return piece._replace(events=done.events, hadrons=done)
 
 
-def hadron_entry(job: MergeJob) -> dict[str, object]:
+def hadron_entry(job: MergeJob) -> Hadrons:
     """For the summary."""
-    entry = {"tune": job.tune.names, "mpi": job.mpi, "lines": [line for _, line in job.tune.lines]}
-    return {"hadrons": entry} if job.hadronise else {}
+    return {"tune": job.tune.names, "mpi": job.mpi, "lines": [line for _, line in job.tune.lines]}
 
 
 def warn_of_losses(counts: Mapping[str, int]) -> None:

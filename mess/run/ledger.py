@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import asdict, replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from mess.run.hadrons import hadron_entry
 from mess.run.inputs import common_process
 from mess.run.piece import Piece
 from mess.run.setup import Setup
+from mess.run.summary_keys import PoolEntry, SampleEntry, Settings
 from mess.run.units import Key, Share
 
 Table = NDArray[np.float64]
@@ -114,7 +116,7 @@ class Ledger:
 
     def summarise(self) -> summary.Summary:
         setup, units = self._setup, self._setup.units
-        samples = [
+        samples: list[SampleEntry] = [
             {
                 "path": str(file.path),
                 "group": file.group,
@@ -125,7 +127,7 @@ class Ledger:
             }
             for file in setup.files
         ]
-        pools = [
+        pools: list[PoolEntry] = [
             {
                 "jets": pool.jets,
                 "group": pool.files[0].group,
@@ -134,7 +136,7 @@ class Ledger:
             }
             for pool in units.pools
         ]
-        return {
+        entries: summary.Summary = {
             "format": summary.FORMAT,
             "format_version": summary.FORMAT_VERSION,
             "version": __version__,
@@ -144,8 +146,7 @@ class Ledger:
             "sqrt_s": setup.beams.sqrt_s,
             "seed": setup.settings.seed,
             "seeds": [setup.settings.seed],
-            "settings": asdict(setup.settings),
-            **hadron_entry(setup.job),
+            "settings": cast(Settings, asdict(setup.settings)),
             "samples": samples,
             "pools": pools,
             "chunk": list(setup.job.chunk),
@@ -154,3 +155,6 @@ class Ledger:
             "cpu_seconds": self.seconds,
             **summary.results(self._contributions(), self._scales),
         }
+        if setup.job.hadronise:
+            entries["hadrons"] = hadron_entry(setup.job)
+        return entries

@@ -1,6 +1,7 @@
 """The options of a merging, as Python keywords. They are those of `mess merge` (docs/merging.md)."""
 
 import difflib
+import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
@@ -128,17 +129,13 @@ def _converted(name: str, value: object) -> object:
         raise InputError(f"{name} cannot be {value!r}: {error}") from error
 
 
-def _filled(kind: Callable[..., Item], names: Iterable[str], values: Mapping[str, object]) -> Item:
-    return kind(**{name: values[name] for name in names if name in values})
+def from_fields(kind: Callable[..., Item], values: Mapping[str, object]) -> Item:
+    """A dataclass from those of the values that it has a field for."""
+    return kind(**{name: values[name] for name in inspect.signature(kind).parameters if name in values})
 
 
 def open_options(files: Files, merging_scale: float, options: Mapping[str, object]) -> Setup:
     given = {"files": files, "merging_scale": merging_scale, **options}
     values = {name: _converted(name, value) for name, value in given.items() if value is not None}
-    job = _filled(MergeJob, (entry.name for entry in fields(MergeJob)), values)
-    settings = _filled(
-        MergeSettings,
-        (entry.name for entry in fields(MergeSettings)),
-        {"max_jets": 0, **job.tune.shower, **values},
-    )
+    job, settings = from_fields(MergeJob, values), from_fields(MergeSettings, {"max_jets": 0, **values})
     return open_run(job, settings, unset={"max_jets", "b_mass"} - set(values))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from mess.events.process import Process
-from mess.run.summary import Summary
+from mess.run.summary_keys import CrossSection, Summary, Totals
 
 _NAMED_FILES, _NAMED_VARIATIONS = 4, 12
 _START_SCALES = {
@@ -27,16 +27,20 @@ def _file_lines(summary: Summary) -> Iterator[str]:
         yield f"{', '.join(map(str, same))} jets: {', added to '.join(parts)}"
 
 
-def _picobarn(row: Summary) -> str:
+def _picobarn(row: CrossSection) -> str:
     return f"{row['cross_section_pb']:.6g} +- {row['cross_section_error_pb']:.2g}"
+
+
+def _totals_line(label: str, row: Totals) -> str:
+    return f"{label:>5} {row['events_read']:>10} {row['events_kept']:>10} {_picobarn(row):>26}"
 
 
 def table_lines(summary: Summary) -> Iterator[str]:
     yield f"{'jets':>5} {'read':>10} {'kept':>10} {'cross section (pb)':>26} {'mean weight':>22}"
-    for jets, row in (*summary["by_jets"].items(), ("all", summary)):
-        sigma = _picobarn(row)
-        mean = f"{row['mean_weight']:.4f} +- {row['mean_weight_error']:.4f}" if "mean_weight" in row else ""
-        yield f"{jets:>5} {row['events_read']:>10} {row['events_kept']:>10} {sigma:>26} {mean:>22}".rstrip()
+    for jets, row in summary["by_jets"].items():
+        mean = f"{row['mean_weight']:.4f} +- {row['mean_weight_error']:.4f}"
+        yield f"{_totals_line(jets, row)} {mean:>22}"
+    yield _totals_line("all", summary)
 
 
 def _variation_lines(summary: Summary) -> Iterator[str]:

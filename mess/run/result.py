@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from mess.analysis.objects import Objects
 from mess.run.report import report_lines
-from mess.run.summary import Summary
+from mess.run.summary_keys import Summary, Variation
 
 
 @dataclass
@@ -21,7 +21,7 @@ class MergeResult:
         return float(self.summary["cross_section_error_pb"])
 
     @property
-    def variations(self) -> Summary:
+    def variations(self) -> dict[str, Variation]:
         """For each further weight by its name: `cross_section_pb`, `cross_section_error_pb` and `by_jets`."""
         return dict(self.summary["variations"])
 

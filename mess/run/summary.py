@@ -2,18 +2,28 @@
 
 import json
 import warnings
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from mess.events.process import Process, joint_process
 from mess.kernels.errors import InputError, InputWarning
 from mess.kernels.lazy import lazy_module
 from mess.run import columns
-from mess.run.accounting import Contribution, Normalisation, Sums, cross_section, mean_weight
+from mess.run.accounting import Contribution, Normalisation, Sums
+from mess.run.summary_keys import (
+    Multiplicity,
+    PoolEntry,
+    Results,
+    StoredContribution,
+    StoredNormalisation,
+    StoredSums,
+    Totals,
+)
+from mess.run.summary_keys import Summary as Summary
 
 if TYPE_CHECKING:
     from mess.merging import settings as merge_settings
@@ -23,44 +33,44 @@ else:
 FORMAT = "mess-merge-summary"
 FORMAT_VERSION = 1
 
-Summary = dict[str, Any]
+Number = TypeVar("Number", int, float)
 
 # Parts of one result may differ in these settings only.
 _FREE_SETTINGS = ("seed", "repeat")
 
 
-def _totals(contributions: list[Contribution]) -> Summary:
-    value, error = cross_section(contributions)
+def _totals(contributions: list[Contribution]) -> Totals:
     return {
         "events_read": sum(part.sums.read for part in contributions),
         "events_kept": sum(part.sums.kept for part in contributions),
-        "cross_section_pb": value,
-        "cross_section_error_pb": error,
+        **columns.cross_section_entry(contributions),
     }
 
 
-def results(contributions: list[Contribution], scan_scales: Sequence[float] = ()) -> Summary:
-    """All the entries of a summary that follow from the sums of weights."""
-    by_jets = {}
+def _stored(part: Contribution) -> StoredContribution:
+    file, sums = cast(StoredNormalisation, part.file._asdict()), cast(StoredSums, asdict(part.sums))
+    stored: StoredContribution = {"file": file, "jets": part.jets, "unit": part.unit, "sums": sums}
+    if part.columns:
+        stored["columns"] = part.columns
+    return stored
+
+
+def results(contributions: list[Contribution], scan_scales: Sequence[float] = ()) -> Results:
+    by_jets: dict[str, Multiplicity] = {}
     for jets in sorted({part.jets for part in contributions}):
         chosen = [part for part in contributions if part.jets == jets]
-        mean, error = mean_weight(chosen)
-        by_jets[str(jets)] = {**_totals(chosen), "mean_weight": mean, "mean_weight_error": error}
-    stored = [
-        {"file": part.file._asdict(), "jets": part.jets, "unit": part.unit, "sums": asdict(part.sums)}
-        | ({"columns": part.columns} if part.columns else {})
-        for part in contributions
-    ]
-    found = {
+        by_jets[str(jets)] = {**_totals(chosen), **columns.weighted_entry(chosen)}
+    found: Results = {
         **_totals(contributions),
         "by_jets": by_jets,
         "variations": columns.variation_results(contributions),
+        "contributions": list(map(_stored, contributions)),
     }
     if columns.ADDED in contributions[0].columns:
         found["exclusive"] = columns.exclusive_results(contributions)
     if scan_scales:
         found["scan"] = columns.scan_results(contributions, scan_scales)
-    return {**found, "contributions": stored}
+    return found
 
 
 def read_summary(path: Path) -> Summary:
@@ -73,7 +83,7 @@ def read_summary(path: Path) -> Summary:
     if summary.get("format_version") != FORMAT_VERSION:
         version = summary.get("format_version")
         raise InputError(f"{path}: summary format {version}; this release reads format {FORMAT_VERSION}")
-    return summary
+    return cast(Summary, summary)
 
 
 def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
@@ -82,11 +92,13 @@ def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
         # A setting that an earlier release lacked had its default there.
         defaults = json.loads(json.dumps(asdict(merge_settings.MergeSettings(merging_scale=1, max_jets=0))))
 
-    def identity(summary: Summary) -> Summary:
+    def identity(summary: Summary) -> dict[str, object]:
         settings = {
-            key: value for key, value in (defaults | summary["settings"]).items() if key not in _FREE_SETTINGS
+            key: value
+            for key, value in {**defaults, **summary["settings"]}.items()
+            if key not in _FREE_SETTINGS
         }
-        hadrons = summary.get("hadrons") and {key: summary["hadrons"][key] for key in ("mpi", "lines")}
+        hadrons = (summary["hadrons"]["mpi"], summary["hadrons"]["lines"]) if "hadrons" in summary else None
         return {"hadrons": hadrons, **settings, "engine": summary["engine"], "sqrt_s": summary["sqrt_s"]}
 
     first = identity(summaries[0])
@@ -103,7 +115,7 @@ def _check_compatible(paths: Sequence[Path], summaries: list[Summary]) -> None:
 def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> list[Contribution]:
     """Chunks of one multiplicity of one file become one contribution. Each must be there once."""
     added: dict[tuple[Normalisation, int], Contribution] = {}
-    chunks: dict[tuple[Normalisation, int], list[tuple[int, ...]]] = defaultdict(list)
+    chunks: dict[tuple[Normalisation, int], list[list[int]]] = defaultdict(list)
     for path, summary in zip(paths, summaries, strict=True):
         for stored in summary["contributions"]:
             key = (Normalisation(**stored["file"]), stored["jets"])
@@ -119,13 +131,13 @@ def _added_contributions(paths: Sequence[Path], summaries: list[Summary]) -> lis
     return list(added.values())
 
 
-def _added_pools(summaries: list[Summary]) -> list[Summary]:
+def _added_pools(summaries: list[Summary]) -> list[PoolEntry]:
     """Separate mergings of one sample's runs are each whole, so their sum counts the sample twice."""
-    pools: list[Summary] = []
+    pools: list[PoolEntry] = []
     for summary in summaries:
         new = [pool for pool in summary.get("pools", []) if pool not in pools]
         for pool, other in product(new, pools):
-            alike = all(pool[key] == other[key] for key in ("jets", "group"))
+            alike = (pool["jets"], pool["group"]) == (other["jets"], other["group"])
             if alike and set(pool["channels"]) & set(other["channels"]):
                 message = (
                     f"the {pool['jets']}-jet events of {other['averaged'][0]} and {pool['averaged'][0]} are "
@@ -137,17 +149,25 @@ def _added_pools(summaries: list[Summary]) -> list[Summary]:
     return pools
 
 
+def _added_counts(parts: Iterable[Mapping[str, Number]]) -> dict[str, Number]:
+    total: dict[str, Number] = {}
+    for part in parts:
+        for name, count in part.items():
+            total[name] = total.get(name, 0) + count
+    return total
+
+
 def add_summaries(paths: Sequence[Path]) -> Summary:
     """The summary of the chunks or multiplicities of one merging."""
     summaries = [read_summary(path) for path in paths]
     _check_compatible(paths, summaries)
-    scales = summaries[0].get("scan", {}).get("merging_scales", ())
-    total = {**summaries[0], **results(_added_contributions(paths, summaries), scales), "chunk": [0, 1]}
-    for key in ("rejections", "counts", "cpu_seconds"):
-        counter: Counter[str] = Counter()
-        for summary in summaries:
-            counter.update(summary[key])
-        total[key] = dict(counter)
+    total = summaries[0].copy()
+    scales = total["scan"]["merging_scales"] if "scan" in total else []
+    total.update(results(_added_contributions(paths, summaries), scales))  # type: ignore[typeddict-item]
+    total["chunk"] = [0, 1]
+    total["rejections"] = _added_counts(summary["rejections"] for summary in summaries)
+    total["counts"] = _added_counts(summary["counts"] for summary in summaries)
+    total["cpu_seconds"] = _added_counts(summary["cpu_seconds"] for summary in summaries)
     for path, summary in zip(paths, summaries, strict=True):
         if summary["process"] != total["process"]:
             total["process"] = joint_process(Process(total["process"]), Process(summary["process"]), path)
