@@ -28,7 +28,7 @@ def _row(scale: float, summary: Mapping[str, Any]) -> dict[str, str]:
     return row
 
 
-def _rows(summary: dict[str, Any]) -> list[dict[str, str]]:
+def _rows(summary: Mapping[str, Any]) -> list[dict[str, str]]:
     results = {}
     for name, result in summary.get("variations", {}).items():
         if name.startswith(_VARIED):
