@@ -122,3 +122,22 @@ def expected_weight(event: Record, ring: Record) -> float:
 def merging_bias(model: Record, ring: Record, scratch: Record) -> float:
     """How much more often the event is drawn for merging: about 1 on average."""
     return PLAIN_SHARE + expected_weight(ring, scratch) / model.typical_weight[ring.length]
+
+
+@kernel
+def passing_bias(model: Record, ring: Record) -> float:
+    """A rougher and cheaper one, for the multiplicities that a chain only passes through.
+
+    The weight falls with the summed pT and rises with the least t, by powers fitted at five and nine jets.
+    """
+    jets, total_pt, least_t = ring.length - 2, 0.0, math.inf
+    for j in range(ring.length):
+        total_pt += 0.0 if ring.partons[j].beam else ring.partons[j].pt
+    for j in range(1, ring.length - 1):
+        before, after = abs(_invariant(ring, j - 1, j)), abs(_invariant(ring, j, j + 1))
+        t = before * after / (before + after + abs(_invariant(ring, j - 1, j + 1)))
+        least_t = min(least_t, math.inf if ring.partons[j].beam else t)
+    weight = (least_t / model.cut**2) ** (0.19 * jets - 0.3) * (jets * model.cut / total_pt) ** (
+        0.23 * jets + 1.2
+    )
+    return PLAIN_SHARE + weight / model.typical_weight[ring.length]

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mess.generate import moves
-from mess.generate.bias import merging_bias
+from mess.generate.bias import merging_bias, passing_bias
 from mess.generate.collision import balance, decay_boson, enhancement, flux, passes_cut
 from mess.generate.integrand import parton_density, ring_square
 from mess.generate.ring import MAX_PARTONS, PARTICLE, RING, copy
@@ -46,7 +46,7 @@ CHAIN = record_type(
     boost=(np.float64, MAX_PARTONS + 1),
     typical_ratio=(np.float64, MAX_PARTONS + 1),
     visits=(np.int64, MAX_PARTONS + 1),
-    attention=(np.float64, MAX_PARTONS + 1),  # for merging: the share of cycles that get their weight
+    attention=(np.float64, MAX_PARTONS + 1),  # for merging: the share of cycles that get a weight
 )
 
 
@@ -95,7 +95,11 @@ def _truth(pdf: Record, model: Record, work: Record, ring: Record, stream: Recor
 
 @inline_kernel
 def _bias(model: Record, chain: Record, ring: Record) -> float:
-    return merging_bias(model, ring, chain.clustered) if model.for_merging and ring.length > SHORTEST else 1.0
+    if not model.for_merging or ring.length == SHORTEST:
+        return 1.0
+    if chain.attention[ring.length] > 0:
+        return merging_bias(model, ring, chain.clustered)
+    return passing_bias(model, ring)
 
 
 @inline_kernel

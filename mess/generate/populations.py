@@ -44,6 +44,7 @@ class _Chains:
     def __init__(self, settings: GenerateSettings, quotas: Mapping[int, int]) -> None:
         """`quotas` maps each number of jets to the events that a population must give."""
         self.settings, self.quotas, self.levels = settings, quotas, max(quotas) - ANCHOR_JETS + 1
+        self.quota = max(quotas.values())
         unbiased = replace(settings, jets=ANCHOR_JETS, enhance=0.0, for_merging=False)
         self.anchor = Integrator(unbiased, leading_colour=True)
         self.anchor.adapt(effort=0.5)
@@ -53,6 +54,10 @@ class _Chains:
         chain.longest, chain.moves = max(quotas) + 2, self.moves
         jets = np.arange(len(chain.boost)) - 2
         chain.boost[:], chain.typical_ratio[:] = 2.0**jets, 1e-3 * (0.015 * self.anchor.model.strong) ** jets
+        self._adapt()
+
+    def _adapt(self) -> None:
+        chain = self.chain
         self._restart(0)
         for chain.gain, cycles in ADAPTATION:
             self._run(cycles * self.levels, 1)
@@ -70,7 +75,7 @@ class _Chains:
 
     def _sample(self) -> _Population:
         self.chain.visits[:] = 0
-        count = self.levels * max(math.ceil(SPARE_SNAPSHOTS * max(self.quotas.values())), LEAST_SNAPSHOTS)
+        count = self.levels * max(math.ceil(SPARE_SNAPSHOTS * self.quota), LEAST_SNAPSHOTS)
         snapshots = self._run(CYCLES_A_SNAPSHOT, count)
         anchor_pb, _ = self.anchor.integrate(LEAST_ANCHOR_TRIALS + count)
         return _Population(snapshots, self.chain.visits / self.chain.boost, anchor_pb)
@@ -90,21 +95,22 @@ class _MergingChains(_Chains):
     least_snapshots = 400
     anchor_trials_an_event = 32
 
-    def _sample(self) -> _Population:
-        needed = {
-            jets: max(self.snapshots_an_event * quota, self.least_snapshots)
-            for jets, quota in self.quotas.items()
-        }
+    def _snapshots(self, quota: int) -> int:
+        return max(self.snapshots_an_event * quota, self.least_snapshots)
+
+    def _adapt(self) -> None:
         self.chain.attention[SHORTEST] = 1.0
-        for jets, count in needed.items():
-            self.chain.attention[jets + 2] = count / max(needed.values())
-        cycles, visits, kept = self.levels * max(needed.values()), np.zeros(len(self.chain.boost)), []
+        for jets, quota in self.quotas.items():
+            self.chain.attention[jets + 2] = self._snapshots(quota) / self._snapshots(self.quota)
+        super()._adapt()
+
+    def _sample(self) -> _Population:
+        cycles, visits, kept = self.levels * self._snapshots(self.quota), np.zeros(len(self.chain.boost)), []
         for done in range(0, cycles, BATCH):
             snapshots = self._run(1, min(BATCH, cycles - done))
             visits += np.bincount(snapshots["length"], snapshots["weight"], len(visits))
             kept.append(snapshots[(snapshots["weight"] > 0) & (snapshots["length"] > SHORTEST)])
-        self.chain.attention[:] = 0.0  # The next warm-up needs no amplitudes.
-        trials = LEAST_ANCHOR_TRIALS + self.anchor_trials_an_event * max(self.quotas.values())
+        trials = LEAST_ANCHOR_TRIALS + self.anchor_trials_an_event * self.quota
         return _Population(np.concatenate(kept), visits / self.chain.boost, self.anchor.integrate(trials)[0])
 
 
