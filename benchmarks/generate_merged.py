@@ -24,7 +24,7 @@ from mess.analysis.yoda import read_yoda
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE = "f9e4490"
-# Each is cut where these shares of its cross section lie above.
+# Each spectrum is cut where these shares of its cross section lie above.
 SPECTRA = ("/MESS_KTSCALES/log10_d_89", "/MC_ZKTSPLITTINGS/log10_d_01", "/MC_ZINC/Z_pT")
 TAILS = (1.0, 0.5, 0.1, 0.02, 0.002)
 
@@ -95,7 +95,7 @@ def _measure(way: Way, folder: Path, seeds: int) -> list[Result]:
 
 
 def _compare_spectra(old: list[Result], new: list[Result]) -> None:
-    """The gain is that in (variance of the bins) x (time). The pulls are those of the bins."""
+    """The gain in variance times CPU time, and the release over ours, with the bins taken as independent."""
     for path in SPECTRA:
         (a, var_a), (b, var_b) = (np.mean([one.spectra[path] for one in runs], axis=0) for runs in (old, new))
         above, words = np.cumsum(b[::-1])[::-1] / b.sum(), []
@@ -105,7 +105,10 @@ def _compare_spectra(old: list[Result], new: list[Result]) -> None:
             if a[bins].any() and b[bins].any():
                 # A few events underrate their variance along with their sum, so compare variance over sum.
                 gain = speed * (var_a[bins].sum() / a[bins].sum()) / (var_b[bins].sum() / b[bins].sum())
-                words.append(f"top {high:.1%}: {gain:.1f} (ratio {b[bins].sum() / a[bins].sum():.2f})")
+                error = math.sqrt(var_a[bins].sum() / len(old) + var_b[bins].sum() / len(new)) / b[bins].sum()
+                words.append(
+                    f"top {high:.1%}: {gain:.1f} ({a[bins].sum() / b[bins].sum():.2f} +- {error:.2f})"
+                )
         print(f"  gain in {path}, {', '.join(words)}")
 
 
