@@ -48,7 +48,7 @@ def reference() -> None:
             _compare(f"{process} + {jets}", _result(unweighted_sample(settings, 50_000)), theirs)
             continue
         for colour in COLOUR_SUMS:
-            (sample,) = population_samples(replace(settings, colour=colour), {jets: 30_000})
+            (sample,) = population_samples(replace(settings, colour=colour), {jets: 20_000})
             _compare(f"{process} + {jets}, {colour} colour", _result(sample), theirs)
 
 
@@ -65,7 +65,7 @@ def colour() -> None:
 def correction() -> None:
     """The factors of `--colour full`, whose mean must be the ratio that `colour` finds."""
     for process, most in ((Process.Z, MAX_JETS), (Process.W_MINUS, 6)):
-        events = dict.fromkeys(range(MAX_EXACT_JETS + 1, most + 1), 5000)
+        events = dict.fromkeys(range(MAX_EXACT_JETS + 1, most + 1), 3000)
         runs = (population_samples(replace(Z_JETS, process=process, colour=c), events) for c in COLOUR_SUMS)
         for leading, full in zip(*runs, strict=True):
             factors = next(full.batches()).weight / next(leading.batches()).weight

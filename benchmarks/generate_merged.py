@@ -1,6 +1,6 @@
 """Effective events a CPU second of merged Z + 9 jets, against the first release in the same run.
 
-    python benchmarks/generate_merged.py [--release FOLDER] [--seeds 10] [--merge='--repeat 30']
+    python benchmarks/generate_merged.py [--release FOLDER] [--seeds 10] [--merge='--repeat 50']
 
 Effective events are (cross section / error)^2. The time is that of `mess generate` and `mess merge` together,
 as whole commands with their histograms, once the kernels are compiled. The merging scale is 20 GeV.
@@ -122,8 +122,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add = parser.add_argument
     add("--release", type=Path, metavar="FOLDER", help=f"commit {RELEASE}, unpacked (default: from git)")
-    add("--events", type=int, default=20_000, help="of each new run (%(default)s)")
-    add("--merge", default="--repeat 30", help="options of the new `mess merge` (%(default)s)")
+    add("--events", type=int, default=8000, help="of each new run (%(default)s)")
+    add("--merge", default="--repeat 50", help="options of the new `mess merge` (%(default)s)")
     add("--seeds", type=int, default=1, help="runs at leading colour (%(default)s)")
     add("--colour-seeds", type=int, default=1, help="runs at full colour (%(default)s)")
     add("--release-seeds", type=int, default=1, help="runs of the release (%(default)s)")

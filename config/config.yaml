@@ -67,8 +67,6 @@ nine_jets:
     events: [1.5e5, 1e5, 1e5, 6e4]
     repeat: [1, 1, 1, 1, 2, 3, 4, 6, 8, 10]
     enhance: [0, 3, 3, 0]
-    for_merging: true
-    colour: full
   wm9:
     <<: *nine_jets
     process: wm

@@ -10,14 +10,12 @@ validation:
   wp: null
 
 nine_jets:
-  z9: &three_jets
+  z9:
     max_jets: 3
     events: [1000, 500, 500, 200]
-    repeat: 1
-    for_merging: false
-    colour: leading
   wm9:
-    <<: *three_jets
+    max_jets: 3
+    events: [1000, 500, 500, 200]
     peer_events: [100, 50]
 
 scaling:
