@@ -5,6 +5,7 @@ seed: 1
 pdf: NNPDF23_lo_as_0130_qed
 # As in the paper's figures. `mess merge` by itself starts at the kinematic limit.
 start_scale: factorisation
+scheme: ckkwl
 
 # The shower's parameters may stand here, or in one set. For example:
 #   alpha_s: 0.125

@@ -9,7 +9,7 @@ import pytest
 
 from mess.analysis.hepmc_run import analyse_hepmc
 from mess.analysis.leptons import Lepton
-from mess.analysis.objects import Histo1D, cross_section
+from mess.analysis.objects import Histo1D, by_weight, cross_section
 from mess.analysis.yoda import read_yoda, write_yoda
 from mess.analysis.yoda_steps import steps_of
 from mess.cli.main import main
@@ -110,6 +110,26 @@ def test_rivet_and_the_built_in_analyses_agree_on_merged_events(rivet, yoda_scri
     assert_same_points(yoda_script, "rivet.yoda", "ours.yoda")
     # Rivet's objects are as it wrote them.
     assert "BEGIN YODA_BINNEDESTIMATE<I>_V3 /MC_WJETS/jet_multi_exclusive\n" in Path("rivet.yoda").read_text()
+
+
+@pytest.mark.parametrize("scheme", ["ckkwl", "unitarised"])
+def test_each_weight_of_either_scheme_is_rivets(rivet, yoda_script, scheme):
+    """Rivet takes an event and its counter-event as independent, so then only the values agree."""
+    sample()
+    options = "--scheme", scheme, "--vary-merging-scale", "5", "--vary-renormalisation", "2"
+    theirs, _ = (
+        run(command, f"{command}.yoda", *options, "--analyses", "MC_ZJETS") for command in ("rivet", "merge")
+    )
+    assert list(by_weight(theirs)) == ["", "merging_scale=5", "renormalisation=2"]
+    assert assert_same_points(yoda_script, "rivet.yoda", "merge.yoda", errors=scheme == "ckkwl") > 150
+
+
+def test_weights_that_cancel_are_refused(rivet, capsys):
+    sample()
+    options = "--merging-scale", "3", "--scheme", "unitarised", "--jets", "1", "--analyses", "MC_ZINC"
+    assert main(["rivet", "in.lhe", *options, "--yoda", "out.yoda"]) == 2
+    assert "weights add up to zero" in capsys.readouterr().err
+    assert not Path("out.yoda").exists()
 
 
 def test_multiplicities_and_chunks_add_up_to_one_run(rivet, yoda_script):

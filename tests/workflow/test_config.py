@@ -4,11 +4,12 @@ import pytest
 
 from mess.kernels.errors import InputError
 from mess.kernels.paths import study_root
-from mess.shower.parameters import ShowerParameters
+from mess.merging.settings import MAX_MERGING_SCALES
+from mess.shower.parameters import MAX_VARIATIONS, ShowerParameters
 from mess.study.config import config_schema
 from mess.study.messages import start_scale_note
 from mess.study.plan.panels import default_panels, paper_figure
-from mess.study.plan.sample_set import Section
+from mess.study.plan.sample_set import MOST_FACTORS, MOST_SCALES, Section
 from mess.study.plan.study import seed_of
 
 
@@ -50,6 +51,30 @@ def test_forms_of_a_list(plan, text, scales):
     assert [run.merging_scale for run in plan(f"merging_scales: {text}")["z"].sweep] == scales
 
 
+@pytest.mark.parametrize(
+    ("overlay", "sweep", "band"),
+    [
+        ("", ["tms20_n9_also_tms25-40"], "tms20_n9_also_kr0.5-2"),
+        ("scheme: unitarised", ["tms20_n9_unitarised_also_tms25-40"], "tms20_n9_unitarised_also_kr0.5-2"),
+        ("analysis_backend: rivet", ["tms20_n9", "tms25_n9", "tms40_n9"], "tms20_n9_also_kr0.5-2"),
+        (
+            "nine_jets: {wm9: {match_vincia: true}}",
+            ["tms20_n9", "tms25_n9", "tms40_n9"],
+            "tms20_n9_also_kr0.5-2",
+        ),
+    ],
+)
+def test_sweeps_and_bands_take_one_pass_where_they_can(plan, overlay, sweep, band):
+    samples = plan(f"merging_scales: [40, 20, 25]\nsweep_samples: wm9\n{overlay}")["wm9"]
+    assert [run.name for run in samples.passes(samples.sweep)] == sweep
+    assert (samples.band_pass.name, samples.band_pass.seed_name) == (band, "tms20_n9")
+    assert {*sweep, band} <= set(samples.runs)
+
+
+def test_the_plan_knows_how_much_one_pass_varies():
+    assert (MOST_SCALES, MOST_FACTORS) == (MAX_MERGING_SCALES, MAX_VARIATIONS)
+
+
 def test_null_removes_a_set(plan):
     assert {"wm", "wp"}.isdisjoint(plan("validation: {wm: null, wp: 'null'}"))
 
@@ -74,6 +99,7 @@ def test_null_removes_a_set(plan):
         ("validation: {ee: {max_jets: 3}}", "validation.ee: no built-in sample with 3 jets"),
         ("validation: {z: {events: 2.5}}", "validation.z.events: 2.5 is not of type 'integer'"),
         ("validation: {z: {events: many}}", "validation.z.events: 'many' is not of type 'integer'"),
+        ("{analysis_backend: rivet, scheme: unitarised}", "Rivet cannot normalise"),
         ("analysis_backend: root", "analysis_backend: 'root' is not one of"),
         ("{merging_scales: 10, sweep_samples: higgs}", "there is no set higgs"),
         ("alpha_s: 1.18", "config: alpha_s must lie between"),

@@ -68,9 +68,17 @@ def test_a_sweep_and_one_more_scale(folder):
     for row in rows:
         assert row["0j_pb"] + row["1j_pb"] + row["2j_pb"] == pytest.approx(row["total_pb"], rel=1e-5)
 
+    # The pass has the central merging's seed, and its curves go through the table's numbers.
+    central = json.loads((folder / "results/merged/z/tms10_n2/total.json").read_text())
+    assert rows[0]["total_pb"] == pytest.approx(central["cross_section_pb"], rel=1e-5)
+    curves = read_yoda(folder / "results/figures/z/sweep_cross_section.yoda")
+    assert curves["/SCAN/ckkwl_total"].y[[0, -1]] == pytest.approx(
+        [row["total_pb"] for row in rows], rel=1e-5
+    )
+
     jobs = planned(folder, *SMOKE, "--config", "merging_scales=[10,15,20]")
-    assert sorted(rule for rule, _ in jobs) == ["merge"] * 4 + ["plot"] * 2 + ["sum", "sweep_table"]
-    assert all("tms15_n2" in outputs or "sweep_" in outputs for _, outputs in jobs)
+    assert sorted(rule for rule, _ in jobs) == ["merge"] * 4 + ["plot"] * 3 + ["sum", "sweep_table"]
+    assert all("tms10_n2_also_tms15-20" in outputs or "sweep_" in outputs for _, outputs in jobs)
 
 
 def test_chunks_and_threads_change_no_number(folder, tmp_path):

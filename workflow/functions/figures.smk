@@ -48,13 +48,15 @@ def totals(samples, runs, ending="yoda"):
 
 
 def curves(wildcards):
-    """The files that a panel shows, by the option of `mess plot` that takes them."""
+    """The files and weights that a panel shows, by the option of `mess plot` that takes them."""
     samples, panel = panel_of(wildcards)
     central = totals(samples, [samples.central])
     if panel.kind is Kind.COMPARISON:
+        merged = totals(samples, [samples.band_pass])
+        band = [f"{merged[0]}[renormalisation=*]"]
         return {
-            "merged": central,
-            "band": totals(samples, samples.band),
+            "merged": merged,
+            "band": band if samples.band_pass.other_factors else totals(samples, samples.band),
             "peers": totals(samples, samples.peers),
         }
     shower = totals(samples, [samples.shower])
@@ -62,14 +64,21 @@ def curves(wildcards):
         folder = f"results/merged/{samples.name}/{samples.central.name}"
         parts = [f"{folder}/{jets}j.yoda" for jets in range(samples.max_jets + 1)]
         return {"merged": central, "parts": parts, "shower": shower}
-    runs = samples.scale_variations
-    if panel.kind is Kind.SWEEP:
-        # Ratios are to the first file: the scale nearest to the set's own.
-        runs = sorted(
-            samples.sweep,
-            key=lambda run: abs(math.log(run.merging_scale / samples.merging_scale)),
-        )
-    return {"merged": totals(samples, runs), "shower": shower}
+    runs = samples.passes(samples.sweep if panel.kind is Kind.SWEEP else samples.scale_variations)
+    merged = totals(samples, runs)
+    if panel.observable == SCAN:
+        return {"merged": merged}
+    varied = [f"{merged[0]}[merging_scale=*]"] if runs[0].other_scales else []
+    return {"merged": merged + varied, "shower": shower}
+
+
+def curve_files(wildcards):
+    return sorted({name.partition("[")[0] for names in curves(wildcards).values() for name in names})
+
+
+def sweep_summaries(wildcards):
+    samples = SETS[wildcards.samples]
+    return totals(samples, samples.passes(samples.sweep), "json")
 
 
 def plot_options(wildcards):
@@ -100,7 +109,7 @@ def files_of_set(name):
 def provenance_config(wildcards):
     """The keys that bear on one set. A sweep is not among them, so that it redraws no other panel."""
     samples = SETS[wildcards.samples]
-    shared = ("seed", "pdf", "start_scale", "analysis_backend", "analyses")
+    shared = ("seed", "pdf", "start_scale", "scheme", "analysis_backend", "analyses")
     own = {samples.section: {samples.title: STUDY[samples.section][samples.title]}}
     used = {"shower_parameters": samples.shower_parameters, "pdf_fingerprint": pdf_grid(wildcards)}
     return json.dumps({key: STUDY.get(key) for key in shared} | own | {k: v for k, v in used.items() if v})

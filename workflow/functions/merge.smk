@@ -62,7 +62,7 @@ def analysis_names(samples):
     if not samples.analyses:
         return []
     shown = (panel.observable for panel in possible_panels(samples).values())
-    needed = (observable(name, samples.process).analysis for name in shown)
+    needed = (observable(name, samples.process).analysis for name in shown if name != SCAN)
     return sorted({*samples.analyses, *needed})
 
 
@@ -123,9 +123,13 @@ def merge_options(wildcards):
             engine=run.engine,
             match_vincia=samples.match_vincia and run.engine == "mess",
             renormalisation_factor=float(run.renormalisation_factor),
+            scheme=None if run.scheme == CKKWL else run.scheme,
+            vary_merging_scale=",".join(map(str, run.other_scales)) or None,
+            vary_renormalisation=",".join(map(str, run.other_factors)) or None,
+            weights=(run == samples.central and samples.weights) or ["none"],
             events=event_limit(samples, run, jets),
             repeat=repeats(samples, run, jets),
-            seed=seed("merge", samples.name, run.name, jets),
+            seed=seed("merge", samples.name, run.seed_name, jets),
             lepton=samples.lepton,
             analyses=analysis_names(samples),
             analysis_path=STUDY.get("analysis_paths"),

@@ -10,11 +10,11 @@ from pathlib import Path
 from mess import __version__
 from mess.checks.scaling.records import for_jets
 from mess.kernels.paths import PACKAGE
-from mess.analysis.observables import observable
+from mess.analysis.observables import SCAN, observable
 from mess.study.fingerprints import code_files, fingerprint, pdf_fingerprint
 from mess.study.messages import forget_shown_warnings, say_once, start_scale_note
 from mess.study.plan.panels import Kind, default_panels, paper_figure, possible_panels
-from mess.study.plan.sample_set import Section
+from mess.study.plan.sample_set import CKKWL, Section
 from mess.study.plan.study import seed_of
 from mess.study.restart import release_stale_locks
 

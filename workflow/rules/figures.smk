@@ -24,7 +24,7 @@ rule provenance:
 
 rule plot:
     input:
-        unpack(curves),
+        curve_files,
         provenance=rules.provenance.output,
     output:
         figure_report(
@@ -54,7 +54,7 @@ rule plot:
 
 rule sweep_table:
     input:
-        summaries=lambda wildcards: totals(SETS[wildcards.samples], SETS[wildcards.samples].sweep, "json"),
+        summaries=sweep_summaries,
         provenance=rules.provenance.output,
     output:
         figure_report(

@@ -21,6 +21,7 @@ properties:
   seed: {type: integer, minimum: 0}
   pdf: {type: string}
   start_scale: {$ref: "#/$defs/start_scale"}
+  scheme: {$ref: "#/$defs/scheme"}
   analysis_backend: {enum: [builtin, rivet]}
   analyses: {$ref: "#/$defs/names"}
   analysis_paths: {$ref: "#/$defs/names"}
@@ -93,6 +94,7 @@ $defs:
   jets: {type: integer, minimum: 0, maximum: 20}
   names: {type: array, items: {type: string, minLength: 1}}
   start_scale: {enum: [kinematic, factorisation]}
+  scheme: {enum: [ckkwl, unitarised]}
 
   sample_sets:
     type: object
@@ -118,6 +120,8 @@ $defs:
       pdf: {type: string}
       min_pair_mass: {type: number, minimum: 0}
       match_vincia: {type: boolean}
+      scheme: {$ref: "#/$defs/scheme"}
+      weights: {$ref: "#/$defs/names"}
       lepton: {enum: [e, mu, tau]}
       analyses: {$ref: "#/$defs/names"}
       histograms: {type: array, items: {type: string, pattern: "^/[^/]+/.+"}}

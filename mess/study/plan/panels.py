@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from mess.analysis.family import family
-from mess.analysis.observables import BORN_ANALYSIS, observables, resolutions
+from mess.analysis.observables import BORN_ANALYSIS, SCAN, observables, resolutions
 from mess.events.process import Process
 from mess.study.plan.sample_set import SampleSet, Section, file_name
 
@@ -72,7 +72,12 @@ def default_panels(samples: SampleSet) -> list[Panel]:
         if samples.section is Section.SAMPLES and kind is Kind.CONTRIBUTIONS:
             names += _event_observables(samples.process)
         panels += [Panel(kind, name) for name in (*names, *samples.histograms)]
-    return panels
+    return panels + _scan_panels(samples)
+
+
+def _scan_panels(samples: SampleSet) -> list[Panel]:
+    """The curves against the merging scale come from a sweep in one pass."""
+    return [Panel(Kind.SWEEP, SCAN) for run in samples.passes(samples.sweep) if run.other_scales]
 
 
 def possible_panels(samples: SampleSet) -> dict[str, Panel]:
@@ -83,7 +88,8 @@ def possible_panels(samples: SampleSet) -> dict[str, Panel]:
         *(name for name, shown in known if has_general or shown.analysis != BORN_ANALYSIS),
         *samples.histograms,
     ]
-    return {panel.name: panel for panel in (Panel(kind, name) for kind in _kinds(samples) for name in names)}
+    panels = [Panel(kind, name) for kind in _kinds(samples) for name in names]
+    return {panel.name: panel for panel in (*panels, *_scan_panels(samples))}
 
 
 def paper_figure(samples: SampleSet, panel: Panel) -> str:

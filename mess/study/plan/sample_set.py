@@ -1,5 +1,7 @@
 """A set of tree-level samples of one process, and the merging runs that are made of it."""
 
+import hashlib
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +13,10 @@ from mess.events.process import Process
 from mess.generate.settings import MAX_EXACT_JETS
 from mess.kernels.errors import InputError
 from mess.study.plan.sources import SampleFile, Source, survey_all
+
+CKKWL = "ckkwl"
+MOST_SCALES, MOST_FACTORS = 64, 16  # that one pass varies; the kernels' own limits would be slow to import
+_LONGEST_LIST = 60  # characters, in the name of a folder
 
 
 class Section(StrEnum):
@@ -28,6 +34,10 @@ class Run(NamedTuple):
     max_jets: int
     renormalisation_factor: float = 1.0
     engine: str = "mess"
+    scheme: str = CKKWL
+    # Further values, which the same pass gives as named weights.
+    other_scales: tuple[float, ...] = ()
+    other_factors: tuple[float, ...] = ()
 
     @property
     def name(self) -> str:
@@ -36,7 +46,18 @@ class Run(NamedTuple):
             words.append(f"kr{self.renormalisation_factor:.10g}")
         if self.engine != "mess":
             words.append(self.engine)
+        if self.scheme != CKKWL:
+            words.append(self.scheme)
+        for word, values in (("also_tms", self.other_scales), ("also_kr", self.other_factors)):
+            if listed := "-".join(f"{value:.10g}" for value in values):
+                short = len(listed) <= _LONGEST_LIST
+                words.append(word + (listed if short else hashlib.sha256(listed.encode()).hexdigest()[:8]))
         return "_".join(words)
+
+    @property
+    def seed_name(self) -> str:
+        """Neither the scheme nor the variations change the seed."""
+        return self._replace(scheme=CKKWL, other_scales=(), other_factors=()).name
 
 
 def file_name(text: str) -> str:
@@ -55,6 +76,8 @@ class SampleSet:
     sweep: list[Run] = field(default_factory=list)
     shower_parameters: dict[str, float] = field(default_factory=dict)  # those that the config gives
 
+    by_rivet: bool = False
+
     # The config's keys.
     process: Process
     merging_scale: float
@@ -65,6 +88,8 @@ class SampleSet:
     radius: float = 0.4
     min_pair_mass: float | None = None
     match_vincia: bool = False
+    scheme: str = CKKWL
+    weights: Sequence[str] = ()
     normalise: str | None = None
     lepton: str | None = None
     analyses: Sequence[str] = ()
@@ -83,7 +108,7 @@ class SampleSet:
 
     @property
     def central(self) -> Run:
-        return Run(self.merging_scale, self.max_jets)
+        return Run(self.merging_scale, self.max_jets, scheme=self.scheme if self.max_jets else CKKWL)
 
     @property
     def shower(self) -> Run:
@@ -93,7 +118,7 @@ class SampleSet:
     def scale_variations(self) -> list[Run]:
         """One-jet merging, as in the paper; the central scale comes first."""
         factors = dict.fromkeys([1, *sorted(self.scale_factors)]) if self.scale_factors else ()
-        return [Run(self.merging_scale * factor, 1) for factor in factors]
+        return [Run(self.merging_scale * factor, 1, scheme=self.scheme) for factor in factors]
 
     @property
     def band(self) -> list[Run]:
@@ -101,11 +126,29 @@ class SampleSet:
 
     @property
     def peers(self) -> list[Run]:
-        return [self.central._replace(engine=self.peer)] if self.peer else []
+        return [self.central._replace(engine=self.peer, scheme=CKKWL)] if self.peer else []
+
+    def passes(self, runs: Sequence[Run]) -> list[Run]:
+        """The mergings that give runs of different scales. The first has the scale nearest to the set's own.
+
+        One pass gives all, unless the history depends on the scale, as Vincia's does. Rivet divides by the
+        sum of the nominal weights, which in a job of few events may be 0 where another scale's is not.
+        """
+        ordered = sorted(runs, key=lambda run: abs(math.log(run.merging_scale / self.merging_scale)))
+        if self.match_vincia or self.by_rivet or not 0 < len(runs) <= MOST_SCALES + 1:
+            return ordered
+        return [ordered[0]._replace(other_scales=tuple(sorted(run.merging_scale for run in ordered[1:])))]
+
+    @property
+    def band_pass(self) -> Run:
+        """The central merging with the band as its weights; or without, if they are too many for one pass."""
+        factors = sorted(set(self.renormalisation_factors) - {1})
+        return self.central._replace(other_factors=tuple(factors) if len(factors) <= MOST_FACTORS else ())
 
     @property
     def runs(self) -> dict[str, Run]:
         runs = [*self.sweep, *self.scale_variations, *self.band, *self.peers, self.central, self.shower]
+        runs += [*self.passes(self.sweep), *self.passes(self.scale_variations), self.band_pass]
         return {run.name: run for run in runs}
 
     @property

@@ -12,7 +12,7 @@ from mess.kernels.errors import InputError
 from mess.kernels.lazy import lazy_module
 from mess.qcd.sets import proton_entries
 from mess.study.config_schema import config_schema
-from mess.study.plan.sample_set import Run, SampleSet, Section, file_name, most_events
+from mess.study.plan.sample_set import CKKWL, Run, SampleSet, Section, file_name, most_events
 from mess.study.plan.sources import BUILTIN, SampleFile, Source, check_one_sample, survey_all
 
 if TYPE_CHECKING:
@@ -104,11 +104,12 @@ def _sample_set(
     title: str, name: str, section: Section, entry: dict[str, Any], config: dict[str, Any]
 ) -> SampleSet:
     place = f"config: {section}.{title}"
-    keys = {key: config[key] for key in ("pdf", "start_scale", "analyses") if key in config} | entry
+    keys = {key: config[key] for key in ("pdf", "start_scale", "analyses", "scheme") if key in config} | entry
     keys["shower_parameters"] = _shower_parameters(
         config | entry, place if set(entry) & set(_SHOWER_KEYS) else "config"
     )
     keys = {key: value for key, value in keys.items() if key not in _SHOWER_KEYS}
+    keys["by_rivet"] = config["analysis_backend"] == "rivet"
     listed = keys.pop("source")
     builtin = BUILTIN in listed
     sources = [Source.from_config(source, place) for source in listed if source != BUILTIN]
@@ -141,6 +142,11 @@ def _check_builtin(samples: SampleSet, jets: int) -> None:
 
 
 def _check(samples: SampleSet) -> None:
+    if samples.by_rivet and samples.scheme != CKKWL:
+        raise samples.refusal(
+            "the weights of one multiplicity cancel in unitarised merging, so Rivet cannot normalise them: "
+            "use `analysis_backend: builtin`, or `mess rivet` on all files at once"
+        )
     if not samples.process.leptonic:
         proton_entries(samples.pdf)
     for jets in samples.multiplicities:
@@ -162,7 +168,9 @@ def _add_sweep(sets: dict[str, SampleSet], config: dict[str, Any]) -> None:
         max_jets = config.get("sweep_max_jets", samples.max_jets)
         if max_jets == 0:
             raise samples.refusal("a sweep of the merging scale needs a sample with jets")
-        samples.sweep = [Run(scale, max_jets) for scale in sorted(set(config["merging_scales"]))]
+        samples.sweep = [
+            Run(scale, max_jets, scheme=samples.scheme) for scale in sorted(set(config["merging_scales"]))
+        ]
 
 
 def sample_sets(config: dict[str, Any]) -> dict[str, SampleSet]:
