@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mess.analysis.objects import Histo1D, Scatter2D, YodaObject, by_weight, split_path
+from mess.analysis.objects import EVENT_COUNT, Counter, Histo1D, Scatter2D, YodaObject, by_weight, split_path
 from mess.analysis.observables import Observable
 from mess.analysis.yoda import read_yoda
 from mess.analysis.yoda_steps import Steps, steps_of
@@ -52,6 +52,12 @@ class Prediction:
                 varied[2]
             )
         return settings
+
+    @property
+    def effective_events(self) -> float:
+        """How many events of equal weight would give the same relative error."""
+        count = self.objects.get(EVENT_COUNT)
+        return count.sumw**2 / count.sumw2 if isinstance(count, Counter) and count.sumw2 > 0 else 0.0
 
     @property
     def correlated(self) -> bool:

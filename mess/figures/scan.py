@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from mess.analysis.objects import Objects, Scatter2D
 from mess.figures.panel import Array, Panel
@@ -63,7 +63,7 @@ class Scan:
         rates.set(xmargin=0, ymargin=0.25)
         rates.legend(loc="lower left", ncols=min(len(scan["ckkwl"]["by_jets"]), 4))
         rates.xaxis.set(major_locator=LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), minor_formatter=NullFormatter())
-        rates.xaxis.set_major_formatter(ScalarFormatter())
+        rates.xaxis.set_major_formatter("{x:g}")
         figure.align_ylabels()
         if self.title:
             figure.suptitle(plain(self.title), wrap=True)

@@ -174,6 +174,11 @@ class Spectra:
             sentences.append(
                 "Rivet takes repeated showers and populations as independent, so they are too small."
             )
+        if varied := [each.effective_events for each in self.band if each.weight]:
+            sentences.append(
+                f"The band's weights are worth {min(varied):,.0f} events or more, "
+                f"the nominal ones {self.central.effective_events:,.0f}."
+            )
         if any(curve.ratio_errors is not None for curve in self.curves):
             sentences.append(
                 "Variations share their events: in the ratio, their bars are those of the difference."

@@ -121,6 +121,7 @@ def test_each_weight_of_either_scheme_is_rivets(rivet, yoda_script, scheme):
         run(command, f"{command}.yoda", *options, "--analyses", "MC_ZJETS") for command in ("rivet", "merge")
     )
     assert list(by_weight(theirs)) == ["", "merging_scale=5", "renormalisation=2"]
+    assert "/RAW/MC_ZJETS/jet_HT[merging_scale=5]" in theirs
     assert assert_same_points(yoda_script, "rivet.yoda", "merge.yoda", errors=scheme == "ckkwl") > 150
 
 

@@ -56,6 +56,7 @@ def test_forms_of_a_list(plan, text, scales):
     [
         ("", ["tms20_n9_also_tms25-40"], "tms20_n9_also_kr0.5-2"),
         ("scheme: unitarised", ["tms20_n9_unitarised_also_tms25-40"], "tms20_n9_unitarised_also_kr0.5-2"),
+        ("nine_jets: {wm9: {band_as_weights: false}}", ["tms20_n9_also_tms25-40"], "tms20_n9"),
         ("analysis_backend: rivet", ["tms20_n9", "tms25_n9", "tms40_n9"], "tms20_n9_also_kr0.5-2"),
         (
             "nine_jets: {wm9: {match_vincia: true}}",

@@ -132,6 +132,7 @@ $defs:
       colour: {enum: [leading, full]}
       scale_factors: {$ref: "#/$defs/factors"}
       renormalisation_factors: {$ref: "#/$defs/factors"}
+      band_as_weights: {type: boolean}
       peer: {enum: [pythia, vincia]}
       peer_events: {$ref: "#/$defs/counts"}
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from mess.analysis.objects import EVENT_COUNT, Counter, Objects, by_weight, cross_section
 from mess.analysis.yoda import read_yoda, write_yoda
-from mess.events.hepmc_writer import HepmcWriter
+from mess.events.hepmc_writer import HepmcWriter, weight_labels
 from mess.events.output import atomic_path
 from mess.kernels.errors import InputError, InputWarning
 from mess.peers.rivet_tools import environment, failure, folder_of, pass_on_warnings, program
@@ -78,6 +78,9 @@ class RivetSink(StreamSink):
         for name in self._names:
             if name.partition(":")[0] not in ran:
                 raise InputError(f"Rivet did not run {name}: its beams or energy are not those of the events")
+        if lost := sorted(set(weight_labels(self._setup.weight_names)) - set(by_weight(objects))):
+            message = f"Rivet left out {len(lost)} of the weights, such as {lost[0]}"
+            warnings.warn(message, InputWarning, stacklevel=2)
         _check_normalisation(objects)
         pass_on_warnings("rivet", log)
         return objects
@@ -94,9 +97,12 @@ class RivetSink(StreamSink):
 
 @contextlib.contextmanager
 def _running(names: Sequence[str], output: Path, log: Path) -> Iterator["subprocess.Popen[bytes]"]:
-    """Rivet, reading its standard input. It is ended if it still runs at the end."""
+    """Rivet, reading its standard input. It is ended if it still runs at the end.
+
+    Given "-" for that input, Rivet 4.1 misses the weights' names and drops all but the first.
+    """
     analyses = (f"--analysis={name}" for name in names)
-    command = [program("rivet"), "-q", *analyses, "--dump", "0", "-o", str(output), "-"]
+    command = [program("rivet"), "-q", *analyses, "--dump", "0", "-o", str(output), "/dev/stdin"]
     with log.open("wb") as logged:
         rivet = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=logged, stderr=logged, env=environment("rivet")

@@ -103,6 +103,7 @@ class SampleSet:
     colour: str = "leading"
     scale_factors: Sequence[float] = ()
     renormalisation_factors: Sequence[float] = ()
+    band_as_weights: bool = True
     peer: str | None = None
     peer_events: Sequence[int] = ()
 
@@ -141,8 +142,8 @@ class SampleSet:
 
     @property
     def band_pass(self) -> Run:
-        """The central merging with the band as its weights; or without, if they are too many for one pass."""
-        factors = sorted(set(self.renormalisation_factors) - {1})
+        """The central merging with the band as its weights; or without, if each factor has its own run."""
+        factors = sorted(set(self.renormalisation_factors) - {1}) if self.band_as_weights else []
         return self.central._replace(other_factors=tuple(factors) if len(factors) <= MOST_FACTORS else ())
 
     @property
