@@ -54,8 +54,16 @@ def test_remnants_balance_flavour_and_momentum(tmp_path, second_beam):
 
 
 def test_decays_get_vertices(tmp_path):
-    p, decayed = (5, 0, 3, 0), Status.INTERMEDIATE
-    event = [*scattering(21, 21)[:2], (6, p, decayed), (-6, p), (24, p, decayed), (5, p), (-11, p), (12, p)]
+    p, decayed = np.array([5, 0, 3, 0]), Status.INTERMEDIATE
+    event = [
+        *scattering(21, 21)[:2],
+        (6, 3 * p, decayed),
+        (-6, p),
+        (24, 2 * p, decayed),
+        (5, p),
+        (-11, p),
+        (12, p),
+    ]
     mothers = np.array([0, 0, 1, 1, 3, 3, 5, 5] * 2, np.int32)
     for read in written(tmp_path / "out", [(batch_of([event] * 2)._replace(mother=mothers), {})]):
         children = {p.pid: [child.pid for child in p.children] for p in read.particles if p.status == 22}

@@ -131,7 +131,9 @@ def test_a_sets_shower_parameters_go_before_the_general_ones(plan):
     sets = plan("{alpha_s: 0.125, cutoff_ff: 1, validation: {z: {alpha_s: 0.13, cmw: 'no'}}}")
     assert sets["z"].shower_parameters == {"alpha_s": 0.13, "cmw": False, "cutoff_ff": 1}
     assert sets["ee"].shower_parameters == {"alpha_s": 0.125, "cutoff_ff": 1}
-    assert {parameter.name for parameter in fields(ShowerParameters)} <= set(config_schema()["properties"])
+    # A set's renormalisation_factors give the variations.
+    names = {parameter.name for parameter in fields(ShowerParameters)} - {"vary_renormalisation"}
+    assert names <= set(config_schema()["properties"])
 
 
 def test_the_start_scale_is_told(plan):
