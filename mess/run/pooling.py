@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from mess.events.normalisation import Reading, listed_processes
 from mess.kernels.errors import InputError
+from mess.run.accounting import Normalisation
 from mess.run.inputs import InputFile
 from mess.run.likeness import Counts, beyond_chance, differ, disjoint_sets, missed
 from mess.run.survey import Kind
@@ -40,6 +42,15 @@ class Runs:
         alike = self.normalised_like(twins)
         share = twins.sums_of(stratum).t / sum(other.sums_of(stratum).t for other in alike)
         return twins.unit(stratum) * share * sum(other.total.t for other in alike) / self.trials
+
+    @cached_property
+    def _by_trials(self) -> Normalisation | None:
+        """One for all runs that go by their trials: the spread within a small file understates the error."""
+        parts = [twins.normalisation(None) for twins in self.members if twins.goes_by_trials]
+        return parts[0]._replace(d=sum(p.d for p in parts), dd=sum(p.dd for p in parts)) if parts else None
+
+    def normalisation(self, twins: Twins, stratum: Stratum) -> Normalisation:
+        return self._by_trials if self._by_trials and twins.goes_by_trials else twins.normalisation(stratum)
 
     def normalised_like(self, twins: Twins) -> list[Twins]:
         """Those that are normalised by the same processes, and so make up for one that a file lacks."""

@@ -88,6 +88,10 @@ class Twins:
             self.header.cross_section, math.hypot(self.header.cross_section_error, spread), self.total.rows
         )
 
+    @property
+    def goes_by_trials(self) -> bool:
+        return self.choice.basis is Basis.WEIGHTS and not (self.choice.per_process or self.header.populations)
+
     def stratum(self, subprocess: int) -> Stratum:
         return subprocess if self.choice.per_process else None
 

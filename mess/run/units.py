@@ -51,7 +51,7 @@ class Units:
                         if cell.jets == pool.jets:
                             stratum = twins.stratum(cell.subprocess)
                             unit = runs.unit(twins, stratum) * runs.trials / trials
-                            share = Share(unit, twins.normalisation(stratum), twins.choice.basis)
+                            share = Share(unit, runs.normalisation(twins, stratum), twins.choice.basis)
                             yield (self._places[file], cell), share
 
     def _remark_on(self, runs: Runs) -> None:

@@ -182,6 +182,17 @@ def test_the_summary_and_the_report_say_what_was_done(tmp_path):
     assert f"1 jets: the average of {paths[0]}, {paths[1]}, added to {paths[2]}" in repr(result)
 
 
+def test_splitting_a_file_without_a_header_keeps_its_error(tmp_path):
+    weights = np.random.default_rng(1).uniform(1, 9, 40)
+    whole = written(tmp_path, file_text(BORN, weights, [0], 4))
+    pieces = files(
+        tmp_path, *(file_text(BORN[i : i + 4], weights[i : i + 4], [0], 4) for i in range(0, 40, 4))
+    )
+    for paths in (whole, pieces):
+        result = mess.merge(paths, 20, analyse=False)
+        assert result.cross_section_error_pb == pytest.approx(weights.std() / 40**0.5)
+
+
 EVENTS = boson_events([0] * 50 + [1] * 8 + [2] * 2)
 SAMPLE, JETS = event_texts(EVENTS), np.diff(EVENTS.offsets) - 4
 PACKINGS = [bytes, gzip.compress, bz2.compress, lzma.compress, zstd.compress]
