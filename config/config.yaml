@@ -95,9 +95,14 @@ scaling:
 agreement:
   closure: {samples: [ee, z, wm], events: 6e5}
   closure_all: {samples: [ee, z, wm], events: 1e5}
+  closure_born: {processes: [h, jj, tt, eebb], events: 2e5}
+  unitarised: {samples: [ee, z], events: 1e5}
   limits: {samples: [ee, z]}
+  massive_limits: {}
+  dead_cone: {events: 5e5}
   amplitudes: {samples: [ee, z], events: 6000}
   dglap: {samples: z, events: 4e5}
   spectra: {samples: [ee, z, wm, wp], events: 8000}
   weights: {samples: [ee, wp, z9, wm9], events: 15000}
+  variations: {samples: [ee, z, wm9], events: 3e4}
   departures: {samples: [ee, z], events: 5e4}

@@ -38,6 +38,9 @@ scaling:
 agreement:
   closure: {events: 5e6}
   closure_all: {events: 5e6}
+  closure_born: {events: 2e6}
+  unitarised: {events: 2e6}
+  variations: {events: 5e5}
   spectra: {events: 2e5}
   weights: {events: 1e5}
   departures: {events: 1e6}

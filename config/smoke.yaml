@@ -29,9 +29,13 @@ scaling:
 agreement:
   closure: {samples: z, events: 1000}
   closure_all: {samples: ee, events: 1000}
+  closure_born: {processes: [eebb], events: 400}
+  unitarised: {samples: []}
   limits: {samples: ee}
+  dead_cone: {events: 2000}
   amplitudes: {samples: z, events: 100}
   dglap: {events: 1000}
   spectra: {samples: ee, events: 150}
   weights: {samples: z9, events: 50}
+  variations: {samples: []}
   departures: {samples: z, events: 400}

@@ -14,7 +14,7 @@ from mess.checks.simple_born import SIMPLE_BORNS, simple_born
 from mess.checks.spectra import BLOCKS, Spectra, Spectrometer
 from mess.events.batch import Beams, EventBatch, take_events
 from mess.merging.merger import Merger
-from mess.merging.settings import MergeSettings, ScaleDefinition
+from mess.merging.settings import MergeSettings, ScaleDefinition, Scheme
 
 DEFINITIONS = (ScaleDefinition.PT, ScaleDefinition.KT)
 BORN_TOLERANCE = 0.01  # for what secondary quark pairs may leave
@@ -33,6 +33,12 @@ def _block(born: EventBatch, block: int, size: int) -> EventBatch:
     """Born events are used again as needed, under new numbers: both sides of the check share them."""
     numbers = np.arange(block * size, (block + 1) * size)
     return take_events(born, numbers % born.size)._replace(number=numbers, weight=np.ones(size))
+
+
+def _name(settings: MergeSettings) -> str:
+    if settings.scheme == Scheme.UNITARISED:
+        return "closure, unitarised"
+    return "closure, gluons" if settings.gluons_only else "closure, all branchings"
 
 
 def closure(
@@ -74,7 +80,7 @@ def closure(
             comparisons += spectrometer.compare(
                 sum((parts[scale, n, n + 1] for n in range(top)), parts[scale, top, top]),
                 plain,
-                check="closure, gluons" if base.gluons_only else "closure, all branchings",
+                check=_name(base),
                 variant=f"{definition} {scale:g} GeV, N = {top}",
                 tolerance=0.0 if base.gluons_only else None,
             )
@@ -88,9 +94,13 @@ def closure_of_born(
     definitions: Sequence[ScaleDefinition] = DEFINITIONS,
     new_merger: Callable[[MergeSettings, Beams], Merger] = Merger,
 ) -> list[Comparison]:
-    """For one of `SIMPLE_BORNS`, at its merging scale and twice that."""
+    """For one of `SIMPLE_BORNS`, at its merging scale and twice that.
+
+    Closure holds for any cutoff. One at a fifth of the merging scale spares most of the partons.
+    """
     chosen, born = SIMPLE_BORNS[name], simple_born(name, min(events, 100_000), base.seed)
-    scales, settings = [chosen.merging_scale, 2 * chosen.merging_scale], replace(base, b_mass=chosen.b_mass)
+    scales, cutoff = [chosen.merging_scale, 2 * chosen.merging_scale], chosen.merging_scale / 5
+    settings = replace(base, b_mass=chosen.b_mass, cutoff_ff=cutoff, cutoff_if=cutoff, cutoff_ii=cutoff)
     return [
         replace(comparison, check="closure, other Born processes", tolerance=BORN_TOLERANCE)
         for comparison in closure(born, settings, scales, events, definitions, new_merger)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from mess.checks import amplitudes, closure, dglap, massive, vincia
+from mess.checks import amplitudes, closure, dglap, massive, variations, vincia
 from mess.checks.comparison import Comparison, read_comparisons, write_comparisons
 from mess.checks.hard_events import HardSample, read_multiplicity
 from mess.checks.simple_born import SIMPLE_BORNS
@@ -18,7 +18,7 @@ from mess.figures.agreement import draw_check
 from mess.figures.style import add_style_argument, save_figure, use_style
 from mess.kernels.errors import InputError, InputWarning
 from mess.merging.merger import Merger
-from mess.merging.settings import MergeSettings
+from mess.merging.settings import MergeSettings, Scheme
 
 Result = tuple[list[Comparison], str]
 
@@ -44,6 +44,10 @@ def _closure(options: argparse.Namespace, settings: MergeSettings) -> Result:
         f"{options.events:,} Born events a process, times the shower's own antennae; errors from 40 blocks."
     )
     return closure.closure(_born(options), settings, scales, options.events), note
+
+
+def _unitarised(options: argparse.Namespace, settings: MergeSettings) -> Result:
+    return _closure(options, replace(settings, scheme=Scheme.UNITARISED))
 
 
 def _closure_born(options: argparse.Namespace, settings: MergeSettings) -> Result:
@@ -105,6 +109,7 @@ def _on_samples(
 
 CHECKS = {
     "closure": _closure,
+    "unitarised": _unitarised,
     "closure_born": _closure_born,
     "limits": _limits,
     "massive_limits": _massive_limits,
@@ -113,6 +118,7 @@ CHECKS = {
     "dglap": _dglap,
     "spectra": _on_samples(vincia.spectra_against_vincia),
     "weights": _on_samples(vincia.weights_against_vincia),
+    "variations": _on_samples(variations.weights_against_runs),
     "departures": _on_samples(vincia.departure_effects),
 }
 

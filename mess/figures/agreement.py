@@ -27,6 +27,8 @@ _LOOKS = {
     "closure, all branchings": _Look("Closure with all branchings", "merged / shower", (0.92, 1.08)),
     "limits": _Look("Soft and collinear limits", "|antenna / amplitude - 1|", (1e-9, 3)),
     "closure, other Born processes": _Look("Closure with all branchings", "merged / shower", (0.92, 1.08)),
+    "closure, unitarised": _Look("Closure of the unitarised scheme", "merged / shower", (0.92, 1.08)),
+    "variations": _Look("$k_R$ variations as weights", "weighted / separate run", (0.8, 1.2)),
     "massive limits": _Look("Limits of the massive antennae", "|antenna / reference - 1|", (1e-9, 3)),
     "amplitudes": _Look("Antenna products over amplitudes", "share of the cross section", None),
     "DGLAP": _Look("Changes of an incoming flavour", "shower / DGLAP", (0.9, 1.1)),

@@ -6,14 +6,19 @@ from functools import partial
 import numpy as np
 import pytest
 
-from mess.checks import amplitudes, vincia
-from mess.checks.closure import closure
-from mess.checks.dglap import dglap
+from mess.checks import amplitudes, massive, vincia
+from mess.checks.antenna_samples import load_born
+from mess.checks.closure import closure, closure_of_born
+from mess.checks.dglap import dglap, dglap_rate
+from mess.checks.simple_born import simple_born
+from mess.checks.states import offered_branchings
 from mess.checks.table import failures
+from mess.kernels.jit import new_record
 from mess.merging.merger import Merger
 from mess.merging.result import Outcome
+from mess.merging.rings import CHAINS
 from mess.merging.settings import MergeSettings
-from mess.shower.state import Kind
+from mess.shower.state import STATE, Kind
 from tests.support.hard import CUT, hard_sample, merger_for
 
 GLUONS = MergeSettings(merging_scale=5, max_jets=3, gluons_only=True)
@@ -100,3 +105,46 @@ def test_vincia_agrees_but_not_with_a_doubled_antenna(monkeypatch, process, even
     assert not any(failures(check(settings, samples)) for check in checks)
     monkeypatch.setattr(vincia, "Merger", partial(doubled_antenna, kind=doubled))
     assert all(failures(check(settings, samples)) for check in checks)
+
+
+@pytest.mark.parametrize("name", ["h", "eebb"])
+def test_other_born_processes_close(name):
+    settings = MergeSettings(merging_scale=5, max_jets=1)
+    assert not failures(closure_of_born(name, settings, 4000, ["kt"]))
+    assert failures(closure_of_born(name, settings, 2000, ["kt"], doubled_antenna))
+
+
+def test_the_unitarised_scheme_closes():
+    settings = replace(GLUONS, max_jets=2, scheme="unitarised")
+    assert not failures(closure(hard_sample("z", 0), settings, [8.0], 8000, ["kt"]))
+
+
+def test_massive_antennae_reach_their_limits_but_not_without_their_mass_terms(monkeypatch):
+    assert not failures(massive.massive_limits())
+    cluster = massive.cluster
+
+    def without_masses(state, clustering):
+        state.partons["mass"] = 0
+        return cluster(state, clustering)
+
+    monkeypatch.setattr(massive, "cluster", without_masses)
+    assert len(failures(massive.massive_limits())) == 8
+
+
+def test_the_shower_has_the_exact_dead_cone():
+    light, bottom, top = comparisons = massive.dead_cone(GLUONS, 40_000)
+    assert not failures(comparisons)
+    assert max(bottom.reference[0], top.reference[0]) < 0.1 * light.reference[0]
+
+
+def test_a_gluon_pair_converts_at_the_dglap_rate():
+    """Its two antennae make the same state, so they must share the rate."""
+    born = simple_born("h", 1, 1)
+    merger, state = merger_for(born, born=born.process.born), new_record(STATE)
+    merger.model.strength[Kind.EMISSION] = 0
+    born.events.momentum[:] = [[1000, 0, 0, 1000], [1000, 0, 0, -1000], [2000, 0, 0, 0]]
+    load_born(born.events, 0, merger.model, new_record(CHAINS), state)
+    expected = 2 * 50_000 * dglap_rate(merger, 0, 1000 / 6500, 100.0, 400.0)
+    assert len(offered_branchings(merger, state, 400.0, 100.0, 50_000)) == pytest.approx(
+        expected, abs=4 * expected**0.5
+    )

@@ -1,4 +1,4 @@
-# Checks of the physics: closure, amplitudes, DGLAP and Vincia. See docs/agreement.md.
+# Checks of the physics: closure, amplitudes, masses, DGLAP, variations and Vincia. See docs/agreement.md.
 
 
 include: "../functions/agreement.smk"
@@ -21,7 +21,7 @@ rule check:
         task=lambda wildcards: wildcards.check.removesuffix("_all"),
         options=check_options,
         code=code("mess.cli.agreement"),
-        pdf=pdf_grid,
+        pdf=check_pdf,
     shell:
         "mess agreement {params.task} {input.files:q} {params.options:q} --out {output:q} > {log:q} 2>&1"
 

@@ -80,6 +80,21 @@ properties:
       spectra: *check
       weights: *check
       departures: *check
+      unitarised: *check
+      variations: *check
+      closure_born:
+        type: object
+        additionalProperties: false
+        required: [processes]
+        properties:
+          processes: {type: array, items: {enum: [h, jj, tt, eebb]}}
+          events: {$ref: "#/$defs/count"}
+      massive_limits: {type: object, additionalProperties: false}
+      dead_cone:
+        type: object
+        additionalProperties: false
+        properties:
+          events: {$ref: "#/$defs/count"}
 
 $defs:
   shower_parameters: {properties: *shower_parameters}
