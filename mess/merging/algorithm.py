@@ -56,6 +56,7 @@ def _trials(work: Record, model: Record, pdf: Record, history: Record) -> Outcom
     index, mu_f = history.steps, work.showers.mu_f
     if index > 0 and not has_density(model, pdf, work.search.event, mu_f):
         return Outcome.VANISHING_DENSITY
+    work.evolution.sudakov = 1.0
     start_variations(model, history, work.evolution.weights)
     while index > 0 and not trial_branches(work.evolution, model, pdf, history, index, mu_f):
         index -= 1
@@ -113,13 +114,15 @@ def merge_batch(
         if showers.full:
             break
         if windows is not None and len(windows) > 0 and result == Outcome.KEPT:
-            windows[event, repeat, 0] = event_factor(showers, model, pdf, history, events)
+            windows[event, repeat, 0] = (
+                event_factor(showers, model, pdf, history, events) * work.evolution.sudakov
+            )
             windows[event, repeat, 1] = math.sqrt(showers.low_t)
             windows[event, repeat, 2] = math.sqrt(showers.high_t)
             windows[event, repeat, 3] = history.steps
         result = _nominal(showers, scales, verdict, result)
         if result == Outcome.KEPT and not (scales.unitarised and history.steps > 0):
-            factor[event, repeat] = showers.history_factor
+            factor[event, repeat] = showers.history_factor * work.evolution.sudakov
         outcome[event, repeat] = result.value
         _count(work, history, verdict, repeat)
         work.showers_done += 1

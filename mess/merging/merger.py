@@ -18,7 +18,7 @@ from mess.merging.settings import MergeSettings, Scheme
 from mess.qcd.pdf import PDF, load_pdf
 from mess.shower import departures
 from mess.shower.conversion import PDG_GLUON
-from mess.shower.model import is_hadronic, new_model
+from mess.shower.model import is_hadronic, new_model, weigh_sudakovs
 from mess.shower.state import FIRST_FINAL, MAX_SINGLETS, TOP
 
 _ROWS_PER_SHOWER = 32  # a first guess
@@ -75,6 +75,8 @@ class Merger:
         self.trial_model = self.model.copy()
         self.model.departures = departures.for_real_shower(settings.active_departures)
         self.trial_model.departures = departures.for_trial_shower(settings.active_departures)
+        if settings.weighted_sudakovs:
+            weigh_sudakovs(self.trial_model)
         self._threads = threading.local()
 
     def _workspace(self) -> Record:

@@ -15,7 +15,7 @@ class Outcome(IntEnum):
     KEPT = 0
     BELOW_MERGING_SCALE = 1  # the event, or a state of its history, fails the cut
     NO_COLOUR_RING = 2  # its colour chains cannot be joined: a colour-suppressed flow
-    TRIAL_BRANCHING = 3  # a trial shower branched
+    TRIAL_BRANCHING = 3  # a trial shower branched, or its weight lost at Russian roulette
     VETOED_BRANCHING = 4  # the first branching lay above the merging scale
     VANISHING_DENSITY = 5  # an incoming parton of the history lies outside its beam or density
     TOO_MANY_PARTONS = 6  # the shower outgrew its fixed capacity

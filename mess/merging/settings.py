@@ -46,6 +46,7 @@ class MergeSettings(ShowerParameters):
     gluons_only: bool = False  # no splitting and no flavour change: for checks
     scheme: Scheme = Scheme.CKKWL
     vary_merging_scale: tuple[float, ...] = ()  # further merging scales, each of which gets a weight
+    weighted_sudakovs: bool = False  # trial showers give weights instead of rejecting events
     seed: int = 1
     repeat: int = 1
     born: Born = Born()  # noqa: RUF009 (a tuple)

@@ -154,7 +154,7 @@ def _shower_node(
             result = _store(showers, evolution, model, pdf, events, showered)
             if result != Outcome.KEPT:
                 return result
-            factor = (1 - 2 * node) * event_factor(showers, model, pdf, history, events)
+            factor = (1 - 2 * node) * event_factor(showers, model, pdf, history, events) * evolution.sudakov
             _store_factors(showers, evolution.weights, model, scales, factor, low_t, high_t, showered)
         high_t, tries = min(high_t, low_t), tries + int(not forced)
         showers.forced += int(forced)

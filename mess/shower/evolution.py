@@ -10,7 +10,7 @@ from mess.shower import departures
 from mess.shower.branching import Branching, branch, branching_resolution, coloured_antenna, take_back
 from mess.shower.densities import density_share
 from mess.shower.limits import above_thresholds, in_phase_space
-from mess.shower.model import LOWEST_LOG_T, log_fraction, shower_coupling
+from mess.shower.model import LOWEST_LOG_T, log_fraction, shower_coupling, weighs_trials
 from mess.shower.parameters import MAX_VARIATIONS
 from mess.shower.sectors import has_softer_clustering
 from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, TOP, Kind, is_incoming, topology_of
@@ -25,6 +25,7 @@ EVOLUTION = record_type(
     log_x=(np.float64, 2),
     violations=np.int64,  # trials at which an overestimate was too low
     weights=(np.float64, MAX_VARIATIONS),  # of the k_R variations; the caller starts them
+    sudakov=np.float64,  # the no-branching probability, if that is a weight; likewise
     species=(np.int64, 2 * TOP + 1),  # for Vincia's sector veto
     trials=(np.float64, MAX_PARTONS),  # ln t, by the slot of the antenna's left parton
     antennae=(ANTENNA, MAX_PARTONS),
@@ -86,7 +87,7 @@ def _accept(
 ) -> tuple[bool, Branching]:
     """Draw a trial and weigh it against its overestimate, the cheapest factor first.
 
-    With variations, the coupling waits until after the sector veto.
+    If trials give weights, the coupling waits until after the sector veto.
     """
     trial, overestimate = draw_trial(antenna, state, evolution.stream, math.exp(evolution.log_t))
     if not in_phase_space(topology_of(trial.first, trial.second), trial.u, trial.v):
@@ -99,7 +100,7 @@ def _accept(
     level, kind = uniform(evolution.stream), trial.kind.value
     if share <= level:
         return False, trial
-    if model.variations == 0:
+    if not weighs_trials(model):
         bound = model.windows[antenna.window].alpha_s[kind]
         share *= _checked(evolution, shower_coupling(model, kind, trial.t) / bound)
         if share <= level:
@@ -140,7 +141,7 @@ def next_branching(evolution: Record, model: Record, pdf: Record, state: Record)
         if accepted and branch_in_sector(evolution, model, state, trial):
             kind = trial.kind.value
             bound = model.windows[antenna.window].alpha_s[kind]
-            if model.variations == 0 or passes_coupling(evolution, model, kind, trial.t, bound):
+            if not weighs_trials(model) or passes_coupling(evolution, model, kind, trial.t, bound):
                 return trial
             take_back(state, trial, evolution.backup)
         evolution.trials[left] = next_trial(antenna, model, evolution.stream, evolution.log_t)

@@ -37,6 +37,8 @@ MAX_SAME_RATIO = 30.0
 MAX_CHANGED_RATIO = 1e4
 # With variations, the coupling is at most this share of its bound: a rejection's weight divides by the rest.
 _VARIED_SHARE = 0.7
+# For weighted Sudakovs: the factor on the trials' rate, and the weight at which Russian roulette begins.
+_OVERSAMPLING, _LOWEST_SUDAKOV = 3.0, 1e-3
 _SAMPLES = 6  # a window or bin, when bounding the densities
 _MARGIN = 1.02  # for what lies between the samples
 
@@ -54,6 +56,8 @@ MODEL = record_type(
     k_r=(np.float64, len(Kind)),
     variations=np.int64,
     k_r_factors=(np.float64, MAX_VARIATIONS),
+    oversampling=np.float64,  # the factor in `strength` that is taken out as a weight; 0 for a plain shower
+    lowest_sudakov=np.float64,
     log_cutoff_t=(np.float64, len(Topology)),
     strength=(np.float64, len(Kind)),  # a factor on each kind's rate; 0 turns it off
     sector_slack=np.float64,  # a branching competes with itself, so rounding needs room
@@ -91,6 +95,11 @@ def log_fraction(model: Record, state: Record, side: int) -> float:
 @inline_kernel
 def shower_coupling(model: Record, kind: int, t: float) -> float:
     return alpha_s(model.coupling, model.k_r[kind] * t)
+
+
+@inline_kernel
+def weighs_trials(model: Record) -> bool:
+    return model.variations > 0 or model.oversampling > 0
 
 
 @inline_kernel
@@ -159,3 +168,9 @@ def new_model(
             bounds = model.density_bounds[:, :, index]
             bounds["same"], bounds["changed"] = _density_bounds(pdf, window.log_t)
     return model
+
+
+def weigh_sudakovs(model: Record) -> None:
+    """Make a trial shower's model give its no-branching probability as a weight."""
+    model.oversampling, model.lowest_sudakov = _OVERSAMPLING, _LOWEST_SUDAKOV
+    model.strength[:] *= _OVERSAMPLING

@@ -114,3 +114,19 @@ def test_decays_follow_their_resonances_into_a_counter_event():
 def test_a_bad_variation_is_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         MergeSettings(merging_scale=10, max_jets=1, **bad)
+
+
+@pytest.mark.parametrize("lowest", [None, 0.5])
+def test_weighted_sudakovs_have_the_same_mean_and_a_smaller_spread(lowest):
+    sample = hard_sample("z", 2, 1500)
+    common = {"repeat": 8, "vary_renormalisation": (0.3,), "cutoff_ff": 10, "cutoff_if": 10, "cutoff_ii": 10}
+    weighted = merger_for(sample, weighted_sudakovs=True, **common)
+    if lowest:  # So high that the roulette is played.
+        weighted.trial_model.lowest_sudakov = lowest
+    one, other = weighted.merge(sample.events), merger_for(sample, seed=2, **common).merge(sample.events)
+    assert (one.outcome == Outcome.TRIAL_BRANCHING).any() == bool(lowest)
+    assert one.factor.var(axis=1).mean() < 0.7 * other.factor.var(axis=1).mean()
+    assert one.factor.sum() == pytest.approx(8 * one.factors[:, 0].sum())
+    for column in (0, 1):
+        gap = np.subtract(*(np.bincount(m.origin, m.factors[:, column], 1500) for m in (one, other)))
+        assert abs(gap.mean()) < 4 * gap.std() / 1500**0.5
