@@ -15,6 +15,7 @@ include: "workflow/rules/merge.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/scaling.smk"
 include: "workflow/rules/agreement.smk"
+include: "workflow/rules/data.smk"
 
 
 rule validation:
@@ -39,6 +40,18 @@ rule agreement:
     """Checks of the physics, with a table of pulls."""
     input:
         agreement_results,
+
+
+rule data:
+    """Hadron-level predictions over ALEPH's and ATLAS's data, with a table of chi^2. It needs `make rivet`."""
+    input:
+        data_results,
+
+
+rule tune:
+    """The fit that gave the settings of --hadronise. It needs `make rivet`."""
+    input:
+        tune_result,
 
 
 rule sweep:

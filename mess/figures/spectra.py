@@ -146,8 +146,9 @@ class Spectra:
         own = all(note.get("generator", "").lower().startswith("mess") for note in notes)
         names = dict.fromkeys(sample["path"].rpartition("/")[2] for sample in summary["samples"])
         files = ", ".join(names) if len(names) <= 3 else f"{len(names)} files"
+        level = "hadron" if "hadrons" in summary else "parton"
         sentences = [
-            f"MESS {summary['version']}, parton level. {summary['events_read']:,} tree-level events from",
+            f"MESS {summary['version']}, {level} level. {summary['events_read']:,} tree-level events from",
             "the built-in generator." if own else f"{files}.",
             *dict.fromkeys(
                 f"{note['approximation'].rstrip('.')}." for note in notes if "approximation" in note

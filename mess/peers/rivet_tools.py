@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from mess.analysis.objects import CROSS_SECTION, EVENT_COUNT, Objects, split_path
@@ -41,9 +42,11 @@ def program(name: str) -> str:
 
 def environment(name: str) -> dict[str, str]:
     """The variables to run a program with. Rivet's scripts take the first Python on PATH."""
+    # Unbuffered, Rivet reads its standard input a byte at a time, and takes ten times as long.
+    inherited = {key: value for key, value in os.environ.items() if key != "PYTHONUNBUFFERED"}
     if shutil.which(name):
-        return dict(os.environ)
-    kept = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "PYTHONHOME")}
+        return inherited
+    kept = {key: value for key, value in inherited.items() if key not in ("PYTHONPATH", "PYTHONHOME")}
     return kept | {"PATH": os.pathsep.join([str(_own_programs()), *os.get_exec_path()])}
 
 
@@ -101,3 +104,19 @@ def rivet_merge(files: Sequence[Objects]) -> Objects:
             write_yoda(path, objects)
         pass_on_warnings("rivet-merge", call("rivet-merge", "-o", output, *inputs))
         return read_yoda(output)
+
+
+def reference_file(analysis: str) -> Path:
+    """The measured data that come with an analysis."""
+    folder = Path(call("rivet-config", "--datadir").strip())
+    for path in (folder / f"{analysis}.yoda.gz", folder / f"{analysis}.yoda"):
+        if path.is_file():
+            return path
+    raise InputError(f"Rivet has no data of {analysis} in {folder}")
+
+
+@cache
+def analysis_library(group: str) -> Path | None:
+    """That of LEP or ATLAS, say. Rivet starts seconds sooner if RIVET_ANALYSIS_PLUGINS names it alone."""
+    path = Path(call("rivet-config", "--libdir").strip(), "Rivet", f"Rivet{group}Analyses.so")
+    return path if path.is_file() else None

@@ -29,9 +29,13 @@ class Task(NamedTuple):
     position: NDArray[np.float64] | None = None
 
 
+def hadron_batch(leptonic: bool) -> int:
+    return SHOWERS_PER_BATCH if leptonic else _HADRONIC_BATCH
+
+
 def _batch_size(setup: Setup) -> int:
-    large = setup.job.hadronise and not setup.choice.process.leptonic
-    return max((_HADRONIC_BATCH if large else SHOWERS_PER_BATCH) // setup.settings.repeat, 1)
+    showers = hadron_batch(setup.choice.process.leptonic) if setup.job.hadronise else SHOWERS_PER_BATCH
+    return max(showers // setup.settings.repeat, 1)
 
 
 def _is_ours(setup: Setup, source: int, row: int) -> bool:

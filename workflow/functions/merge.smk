@@ -2,6 +2,9 @@
 
 import shlex
 
+from mess.peers.hadron_settings import DEFAULT_TUNES, tune_path
+from mess.study.messages import plain_messages
+
 MERGE_COMMAND = {"builtin": "merge", "rivet": "rivet"}[STUDY["analysis_backend"]]
 
 # A new or changed analysis reruns the merging, which fills it.
@@ -17,11 +20,19 @@ def job_of(wildcards):
     return samples, samples.runs[wildcards.run], int(wildcards.jets)
 
 
+def hadron_settings(samples, run):
+    """A peer keeps its own tune."""
+    own = samples.pythia_settings if run.engine == "mess" else ()
+    return list(own or [DEFAULT_TUNES[run.engine]]) if samples.hadronise else []
+
+
 def merge_code(wildcards):
     unused = ["mess.figures"]
     if job_of(wildcards)[1].engine == "mess":
         unused.append("mess.peers.pythia")
-    return code(f"mess.cli.{MERGE_COMMAND}", files=ANALYSIS_FILES, without=tuple(unused))
+    with plain_messages():
+        tunes = tuple(map(tune_path, hadron_settings(*job_of(wildcards)[:2])))
+    return code(f"mess.cli.{MERGE_COMMAND}", files=ANALYSIS_FILES + tunes, without=tuple(unused))
 
 
 def event_limit(samples, run, jets):
@@ -130,6 +141,9 @@ def merge_options(wildcards):
             events=event_limit(samples, run, jets),
             repeat=repeats(samples, run, jets),
             seed=seed("merge", samples.name, run.seed_name, jets),
+            hadronise=samples.hadronise,
+            no_mpi=samples.hadronise and not samples.mpi,
+            pythia_settings=hadron_settings(samples, run),
             lepton=samples.lepton,
             analyses=analysis_names(samples),
             analysis_path=STUDY.get("analysis_paths"),
@@ -145,7 +159,7 @@ def merge_minutes(wildcards):
     if STUDY["analysis_backend"] == "rivet":
         seconds["mess"] = 1e-2
     events = showers(samples, run, jets) / int(wildcards.chunks)
-    minutes = 15 + math.ceil(events * seconds[run.engine] / 60)
+    minutes = 15 + math.ceil(events * (seconds[run.engine] + 3e-2 * samples.hadronise) / 60)
     return asked_minutes(minutes, f"merging {samples.title} with {run.engine}")
 
 

@@ -22,6 +22,9 @@ properties:
   pdf: {type: string}
   start_scale: {$ref: "#/$defs/start_scale"}
   scheme: {$ref: "#/$defs/scheme"}
+  hadronise: {type: boolean}
+  mpi: {type: boolean}
+  pythia_settings: {$ref: "#/$defs/names"}
   analysis_backend: {enum: [builtin, rivet]}
   analyses: {$ref: "#/$defs/names"}
   analysis_paths: {$ref: "#/$defs/names"}
@@ -96,6 +99,55 @@ properties:
         properties:
           events: {$ref: "#/$defs/count"}
 
+  data:
+    type: object
+    additionalProperties: false
+    properties:
+      theory_error: {type: number, minimum: 0}
+      renormalisation_factors: {$ref: "#/$defs/factors"}
+      pythia_settings: {type: array, minItems: 1, items: {type: string, minLength: 1}}
+      measurements:
+        type: object
+        additionalProperties: false
+        properties:
+          lep: &measurement
+            type: object
+            additionalProperties: false
+            required: [merging_scale, max_jets, events]
+            properties:
+              merging_scale: {$ref: "#/$defs/cut"}
+              max_jets: {$ref: "#/$defs/jets"}
+              events: {$ref: "#/$defs/counts"}
+              enhance: {type: array, minItems: 1, items: {type: number, minimum: 0}}
+              vincia: {type: boolean}
+          z_jets: *measurement
+          w_jets: *measurement
+          z_scales: *measurement
+          z_activity: *measurement
+
+  tune:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [measurement, merging_scale, max_jets, points, batches, parameters, histograms]
+      properties:
+        measurement: {enum: [lep, z_jets, w_jets, z_scales, z_activity]}
+        merging_scale: {$ref: "#/$defs/cut"}
+        max_jets: {$ref: "#/$defs/jets"}
+        points: {type: integer, minimum: 2}
+        batches: {$ref: "#/$defs/counts"}
+        order: {type: integer, minimum: 1, maximum: 2}
+        lines: {$ref: "#/$defs/names"}
+        parameters:
+          type: object
+          minProperties: 1
+          additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+        histograms:
+          type: object
+          minProperties: 1
+          additionalProperties: {$ref: "#/$defs/positive"}
+
 $defs:
   shower_parameters: {properties: *shower_parameters}
   count: {type: integer, minimum: 1}
@@ -134,6 +186,9 @@ $defs:
       start_scale: {$ref: "#/$defs/start_scale"}
       pdf: {type: string}
       min_pair_mass: {type: number, minimum: 0}
+      hadronise: {type: boolean}
+      mpi: {type: boolean}
+      pythia_settings: {$ref: "#/$defs/names"}
       match_vincia: {type: boolean}
       scheme: {$ref: "#/$defs/scheme"}
       weights: {$ref: "#/$defs/names"}

@@ -90,6 +90,9 @@ class SampleSet:
     match_vincia: bool = False
     scheme: str = CKKWL
     weights: Sequence[str] = ()
+    hadronise: bool = False
+    mpi: bool = True
+    pythia_settings: Sequence[str] = ()
     normalise: str | None = None
     lepton: str | None = None
     analyses: Sequence[str] = ()

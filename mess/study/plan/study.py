@@ -24,6 +24,7 @@ else:
     parameters = lazy_module("mess.shower.parameters")
 
 LARGEST_SEED = 900_000_000  # Pythia's
+_GENERAL_KEYS = ("scheme", "pdf", "start_scale", "analyses", "hadronise", "mpi", "pythia_settings")
 _MOST_JETS = config_schema()["$defs"]["jets"]["maximum"]
 _OTHER_FOLDERS = ("scaling", "agreement")  # under results/figures
 _SHOWER_KEYS = config_schema()["$defs"]["shower_parameters"]["properties"]
@@ -104,12 +105,14 @@ def _sample_set(
     title: str, name: str, section: Section, entry: dict[str, Any], config: dict[str, Any]
 ) -> SampleSet:
     place = f"config: {section}.{title}"
-    keys = {key: config[key] for key in ("pdf", "start_scale", "analyses", "scheme") if key in config} | entry
+    keys = {key: config[key] for key in _GENERAL_KEYS if key in config} | entry
     keys["shower_parameters"] = _shower_parameters(
         config | entry, place if set(entry) & set(_SHOWER_KEYS) else "config"
     )
     keys = {key: value for key, value in keys.items() if key not in _SHOWER_KEYS}
     keys["by_rivet"] = config["analysis_backend"] == "rivet"
+    if not keys.get("hadronise") and (entry.get("pythia_settings") or entry.get("mpi") is False):
+        raise InputError(f"{place}: mpi and pythia_settings need `hadronise: true`")
     listed = keys.pop("source")
     builtin = BUILTIN in listed
     sources = [Source.from_config(source, place) for source in listed if source != BUILTIN]
@@ -182,6 +185,9 @@ def sample_sets(config: dict[str, Any]) -> dict[str, SampleSet]:
             while name.lower() in (*map(str.lower, sets), *_OTHER_FOLDERS):
                 name = f"my_{name}"
             sets[name] = _sample_set(title, name, section, entry, config)
+    unused = not any(samples.hadronise for samples in sets.values())
+    if unused and (config.get("pythia_settings") or config.get("mpi") is False):
+        raise InputError("config: mpi and pythia_settings need `hadronise: true`")
     if config.get("merging_scales"):
         _add_sweep(sets, config)
     for samples in sets.values():
