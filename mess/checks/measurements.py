@@ -76,11 +76,7 @@ _LEP = {
     "rate_6": _jet_rate(227, "6 or more"),
     "charged": _shape(18, r"N_\mathrm{ch}", _HADRONS),
     "mean_charged": Observable(
-        _path(_SHAPES, 1),
-        r"$\sqrt{s}$ (GeV)",
-        r"$\langle N_\mathrm{ch}\rangle$",
-        log_y=False,
-        x_range=(90, 92),
+        _path(_HADRONS, 19), r"at $\sqrt{s}$ = 91.2 GeV", r"$\langle N_\mathrm{ch}\rangle$", log_y=False
     ),
     "xi": Observable(
         _path(_HADRONS, 17), r"$\ln(1/x_p)$", "charged particles an event and unit", log_y=False

@@ -35,6 +35,7 @@ def _numbers(text: str) -> list[float]:
 def _add_variation_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the scheme and the variations").add_argument
     add("--scheme", choices=list(map(str, Scheme)), help="unitarised keeps the Born cross section (ckkwl)")
+    add("--weighted-sudakovs", action="store_true", help="trial showers weight events, and reject few")
     add("--vary-merging-scale", type=_numbers, action="extend", metavar="GEV,...", help="as further weights")
     add(
         "--vary-renormalisation", type=_numbers, action="extend", metavar="F,...", help="factors on every k_R"

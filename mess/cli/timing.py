@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_workload_arguments(parser)
     add = parser.add_argument
     add("--events", nargs="+", type=count, default=[300], metavar="N", help="for MESS and Vincia (300)")
+    add("--vincia-events", nargs="+", type=count, metavar="N", help="the first of those (all)")
     add(
         "--pythia-events",
         nargs="+",
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    counts = {Peer.VINCIA: options.events, Peer.PYTHIA: options.pythia_events}
+    counts = {Peer.VINCIA: options.vincia_events or options.events, Peer.PYTHIA: options.pythia_events}
     peer_events = {peer: counts[peer] for peer in options.peers}
     record = time_engines(*workload_and_settings(options), options.events, peer_events, options.repeats)
     if options.out:

@@ -46,7 +46,7 @@ def _sentences(
         yield "Each K normalises the measurement's inclusive rate to the data."
     else:
         yield "No factor is applied."
-    if varied := summaries.get("mess", {}).get("variations"):
+    if "mess" in summaries and (varied := summaries["mess"].get("variations")):
         yield f"Red band: {', '.join(varied)}."
 
 

@@ -9,7 +9,7 @@ from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.merging.born import born_weight
 from mess.merging.result import Outcome
 from mess.merging.rings import CHAINS, find_chains, next_ring
-from mess.merging.scales import Definition, jets_t, state_t
+from mess.merging.scales import Definition, jets_t, lower_jets_t
 from mess.shower import departures
 from mess.shower.branching import cluster
 from mess.shower.sectors import at_born_junction, softest_clustering
@@ -101,7 +101,9 @@ def cut_t(model: Record, scales: Record, history: Record) -> float:
     else:
         first, stop = 0, history.steps + int(history.missing > 0)
     for index in range(first, stop):
-        lowest = min(lowest, state_t(scales, history.nodes[index].state, history.nodes[index].t))
+        node = history.nodes[index]
+        by_pt = scales.definition == Definition.PT
+        lowest = min(lowest, node.t) if by_pt else lower_jets_t(scales, node.state, lowest)
     return lowest
 
 

@@ -66,17 +66,25 @@ def _separation2(a: Record, b: Record) -> float:
     return (_rapidity(a) - _rapidity(b)) ** 2 + math.atan2(a.x * b.y - a.y * b.x, a.x * b.x + a.y * b.y) ** 2
 
 
-@inline_kernel
+@kernel
 def _hadronic_pair_t(scales: Record, a: Record, b: Record) -> float:
-    """Infinite if the pair is no closer than its jets are to the beam."""
-    s, masses2 = invariant(a, b), a.mass**2 + b.mass**2
-    if s + masses2 < scales.pair_mass2:
+    if invariant(a, b) + a.mass**2 + b.mass**2 < scales.pair_mass2:
         return 0.0
-    if masses2 == 0 and s * s > scales.far_apart * _pt2(a) * _pt2(b):
-        return math.inf
     if scales.definition == Definition.CUTS:
         return math.inf if _separation2(a, b) > scales.radius2 else 0.0
     return min(_pt2(a), _pt2(b)) * _separation2(a, b) / scales.radius2
+
+
+@inline_kernel
+def _may_be_lower(scales: Record, a: Record, b: Record, lowest: float) -> bool:
+    """Whether a pair's scale may lie below `lowest`, which none of its jets' pT^2 does.
+
+    Within the radius R, s_ij / pT_i pT_j over its value at R is at most (Delta R / R)^2.
+    """
+    s, pt2_a, pt2_b = invariant(a, b), _pt2(a), _pt2(b)
+    own = lowest if scales.definition == Definition.CUTS else min(pt2_a, pt2_b)
+    close = (s * own) ** 2 <= scales.far_apart * lowest**2 * pt2_a * pt2_b
+    return bool(close | (s < scales.pair_mass2) | (a.mass + b.mass > 0))
 
 
 @inline_kernel
@@ -90,23 +98,37 @@ def _durham2(state: Record, a: Record, b: Record) -> float:
 
 
 @kernel
+def _durham_t(state: Record, lowest: float) -> float:
+    """With no beam to measure from, Durham's distance counts a jet's from a top too."""
+    for i in range(FIRST_FINAL, state.slots):
+        for j in range(FIRST_FINAL, i):
+            if is_jet(state.partons[i]) or is_jet(state.partons[j]):
+                lowest = min(lowest, _durham2(state, state.partons[i], state.partons[j]))
+    return lowest
+
+
+@kernel
+def lower_jets_t(scales: Record, state: Record, lowest: float) -> float:
+    """The lower of `jets_t` and `lowest`."""
+    if scales.definition != Definition.CUTS and state.first_coloured == FIRST_FINAL:
+        return _durham_t(state, lowest)
+    for i in range(FIRST_FINAL, state.slots):
+        lowest = min(lowest, _pt2(state.partons[i]) if is_jet(state.partons[i]) else math.inf)
+    for i in range(FIRST_FINAL, state.slots):
+        for j in range(FIRST_FINAL, i):
+            a, b = state.partons[i], state.partons[j]
+            if _may_be_lower(scales, a, b, lowest) and is_jet(a) and is_jet(b) and lowest > 0:
+                lowest = min(lowest, _hadronic_pair_t(scales, a, b))
+    return lowest
+
+
+@inline_kernel
 def jets_t(scales: Record, state: Record) -> float:
     """The square of the merging scale below which a state's jets pass: the cuts in that definition, else kT.
 
-    Tops are no jets. But with no beam to measure from, Durham's distance counts a jet's from a top too.
+    Tops are no jets.
     """
-    durham, lowest = scales.definition != Definition.CUTS and state.first_coloured == FIRST_FINAL, math.inf
-    for i in range(FIRST_FINAL, state.slots):
-        a = state.partons[i]
-        if not durham and is_jet(a):
-            lowest = min(lowest, _pt2(a))
-        for j in range(FIRST_FINAL, i):
-            b = state.partons[j]
-            if durham and (is_jet(a) or is_jet(b)):
-                lowest = min(lowest, _durham2(state, a, b))
-            elif not durham and is_jet(a) and is_jet(b) and lowest > 0:
-                lowest = min(lowest, _hadronic_pair_t(scales, a, b))
-    return lowest
+    return lower_jets_t(scales, state, math.inf)
 
 
 @inline_kernel

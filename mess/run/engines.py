@@ -38,12 +38,11 @@ class PeerEngine:
     thread_safe = False
 
     def __init__(self, name: str, settings: MergeSettings, headers: Sequence[Header]) -> None:
-        if (
-            settings.scheme is not Scheme.CKKWL
-            or settings.vary_merging_scale
-            or settings.vary_renormalisation
-        ):
+        varied = settings.vary_merging_scale or settings.vary_renormalisation
+        if settings.scheme is not Scheme.CKKWL or varied:
             raise InputError(f"the engine {name} has neither --scheme unitarised nor the --vary options")
+        if settings.weighted_sudakovs:
+            raise InputError(f"the engine {name} has no --weighted-sudakovs")
         self._name, self._settings, self._headers = name, settings, headers
 
     def merge(self, events: EventBatch, source: int, process: Process) -> MergedBatch:

@@ -35,6 +35,7 @@ class MergeOptions(TypedDict, total=False):
     pdf: str
     match_vincia: bool
     scheme: str
+    weighted_sudakovs: bool
     vary_merging_scale: float | Sequence[float]
     vary_renormalisation: float | Sequence[float]
     # The shower.

@@ -4,7 +4,7 @@ u pairs the new parton with the first parent and v with the second. The first pa
 in IF, the gluon of an FF splitting, and the leg that changes flavour in II.
 """
 
-from mess.kernels.jit import inline_kernel, kernel
+from mess.kernels.jit import inline_kernel
 from mess.shower.state import Kind, Topology
 
 C_A = 3.0
@@ -76,7 +76,7 @@ def _emission_ii(first_gluon: bool, second_gluon: bool, u: float, v: float) -> f
     return _half_quark_gluon(v, u) + _incoming_gluon_pole(u, v)
 
 
-@kernel
+@inline_kernel
 def antenna_function(
     kind: Kind, topology: Topology, first_gluon: bool, second_gluon: bool, u: float, v: float
 ) -> float:

@@ -17,6 +17,7 @@ from mess.shower.state import (
     Kind,
     Protection,
     Topology,
+    copy_parton,
     copy_state,
     insert_after,
     invariant,
@@ -189,7 +190,9 @@ def branch(state: Record, branching: Branching, phi: float, backup: Record) -> N
         copy_state(state, backup)
         _recoil(state, add(p, q), subtract(add(a, b), j), math.sqrt(2 * dot(p, q)))
     else:
-        backup.partons[0], backup.partons[1], backup.spare = first, second, state.spare
+        copy_parton(first, backup.partons[0])
+        copy_parton(second, backup.partons[1])
+        backup.spare = state.spare
     set_momentum(first, a)
     set_momentum(second, b)
     set_momentum(state.partons[_add_parton(state, branching)], j)
@@ -202,7 +205,8 @@ def take_back(state: Record, branching: Branching, backup: Record) -> None:
         copy_state(backup, state)
         return
     remove(state, state.slots - 1)
-    state.partons[branching.first], state.partons[branching.second] = backup.partons[0], backup.partons[1]
+    copy_parton(backup.partons[0], state.partons[branching.first])
+    copy_parton(backup.partons[1], state.partons[branching.second])
     state.spare = backup.spare
 
 

@@ -54,10 +54,11 @@ def load_particle(events: EventBatch, event: int, place: int, state: Record) -> 
 @kernel
 def link_chains(state: Record) -> None:
     for left in range(state.first_coloured, state.slots):
-        for right in range(state.first_coloured, state.slots):
-            tag = state.partons[left].next
-            if tag < 0 and state.partons[right].previous == tag:
-                link(state, left, right)
+        tag, right = state.partons[left].next, -1
+        for other in range(state.first_coloured, state.slots):
+            right = other if state.partons[other].previous == tag else right
+        if tag < 0 <= right:
+            link(state, left, right)
 
 
 @kernel

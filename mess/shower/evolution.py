@@ -8,9 +8,10 @@ from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.kernels.random import STREAM, uniform
 from mess.shower import departures
 from mess.shower.branching import Branching, branch, branching_resolution, coloured_antenna, take_back
+from mess.shower.dead_sectors import is_outside_sector
 from mess.shower.densities import density_share
 from mess.shower.limits import above_thresholds, in_phase_space
-from mess.shower.model import LOWEST_LOG_T, log_fraction, shower_coupling, weighs_trials
+from mess.shower.model import log_fraction, shower_coupling, weighs_trials
 from mess.shower.parameters import MAX_VARIATIONS
 from mess.shower.sectors import has_softer_clustering
 from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, TOP, Kind, is_incoming, topology_of
@@ -68,17 +69,23 @@ def renew_trials(evolution: Record, model: Record, state: Record, branching: Bra
 
 @inline_kernel
 def _highest_trial(evolution: Record, size: int) -> tuple[int, float]:
-    """One maximum over keys that end in the slot, which compiles to vector instructions with no branch."""
-    best = 0
+    best, highest = 0, NO_TRIAL
     for slot in range(size):
-        best = max(best, int(max(evolution.trials[slot] - LOWEST_LOG_T, 0.0) * 2.0**46) * MAX_PARTONS + slot)
-    return best % MAX_PARTONS, evolution.trials[best % MAX_PARTONS]
+        best = slot if evolution.trials[slot] > highest else best
+        highest = max(highest, evolution.trials[slot])
+    return best, highest
 
 
 @inline_kernel
 def _checked(evolution: Record, share: float) -> float:
     evolution.violations += int(share > 1 + 1e-9)
     return share
+
+
+@inline_kernel
+def _has_own_veto(model: Record) -> bool:
+    """Checks replace the sector veto by Vincia's, or turn it off."""
+    return model.sector_slack < 1 and not departures.departs(model, departures.SECTOR_LIST)
 
 
 @inline_kernel
@@ -92,6 +99,8 @@ def _accept(
     trial, overestimate = draw_trial(antenna, state, evolution.stream, math.exp(evolution.log_t))
     if not in_phase_space(topology_of(trial.first, trial.second), trial.u, trial.v):
         return False, trial
+    if _has_own_veto(model) and is_outside_sector(state, trial):
+        return False, trial
     share = 1 / overestimate
     if model.departures:
         trial = departures.relabelled(model, trial)
@@ -100,18 +109,20 @@ def _accept(
     level, kind = uniform(evolution.stream), trial.kind.value
     if share <= level:
         return False, trial
-    if not weighs_trials(model):
-        bound = model.windows[antenna.window].alpha_s[kind]
-        share *= _checked(evolution, shower_coupling(model, kind, trial.t) / bound)
-        if share <= level:
+    window = model.windows[antenna.window]
+    if not weighs_trials(model) and level >= share * window.least_share[kind]:
+        coupling = shower_coupling(model, kind, trial.t) / window.alpha_s[kind]
+        if share * _checked(evolution, coupling) <= level:
             return False, trial
     if is_incoming(trial.first):
-        densities, flavour = density_share(model, pdf, antenna, trial, evolution.log_t, level / share)
-        share *= _checked(evolution, densities)
+        level = uniform(evolution.stream)
+        share, flavour = density_share(model, pdf, antenna, trial, evolution.log_t, level)
+        if _checked(evolution, share) <= level:
+            return False, trial
         trial = Branching(
             trial.kind, trial.first, trial.second, trial.left, flavour, trial.u, trial.v, trial.t
         )
-    return share > level and above_thresholds(state, trial), trial
+    return above_thresholds(state, trial), trial
 
 
 @kernel
@@ -132,10 +143,11 @@ def branch_in_sector(evolution: Record, model: Record, state: Record, branching:
 @kernel
 def next_branching(evolution: Record, model: Record, pdf: Record, state: Record) -> Branching:
     """Evolve to the next branching and make it; its t is 0 if there is none. Call `renew_trials` to go on."""
-    while True:
-        left, evolution.log_t = _highest_trial(evolution, state.slots)
-        if evolution.log_t == NO_TRIAL:
-            return Branching(Kind.EMISSION, -1, -1, -1, GLUON, 0.0, 0.0, 0.0)
+    left, evolution.log_t = _highest_trial(evolution, state.slots)
+    while evolution.log_t != NO_TRIAL:
+        # Found now, the runner-up does not wait for the trial's long chain of arithmetic.
+        evolution.trials[left] = NO_TRIAL
+        rival, rival_log_t = _highest_trial(evolution, state.slots)
         antenna = evolution.antennae[left]
         accepted, trial = _accept(evolution, model, pdf, state, antenna)
         if accepted and branch_in_sector(evolution, model, state, trial):
@@ -144,7 +156,9 @@ def next_branching(evolution: Record, model: Record, pdf: Record, state: Record)
             if not weighs_trials(model) or passes_coupling(evolution, model, kind, trial.t, bound):
                 return trial
             take_back(state, trial, evolution.backup)
-        evolution.trials[left] = next_trial(antenna, model, evolution.stream, evolution.log_t)
+        log_t = evolution.trials[left] = next_trial(antenna, model, evolution.stream, evolution.log_t)
+        left, evolution.log_t = left if log_t > rival_log_t else rival, max(log_t, rival_log_t)
+    return Branching(Kind.EMISSION, -1, -1, -1, GLUON, 0.0, 0.0, 0.0)
 
 
 @kernel

@@ -46,6 +46,7 @@ WINDOW = record_type(
     log_t=np.float64,  # the lower edge
     t=np.float64,
     alpha_s=(np.float64, len(Kind)),  # bounds, by Kind
+    least_share=(np.float64, len(Kind)),  # of its bound, which the coupling has all through the window
 )
 DENSITY_BOUND = record_type(
     same=np.float32,  # on f(x') / f(x), for all x' > x
@@ -164,6 +165,8 @@ def new_model(
         window.log_t = _ANCHOR_LOG_T + (index - _ANCHOR_WINDOW) * WINDOW_WIDTH
         window.t = math.exp(window.log_t)
         window.alpha_s[:] = [_coupling_bound(coupling, k_r * window.t, factors) for k_r in model.k_r]
+        top = window.t * math.exp(WINDOW_WIDTH)
+        window.least_share[:] = np.divide([alpha_s(coupling, k_r * top) for k_r in model.k_r], window.alpha_s)
         if is_hadronic(beams) and index >= lowest_incoming:
             bounds = model.density_bounds[:, :, index]
             bounds["same"], bounds["changed"] = _density_bounds(pdf, window.log_t)

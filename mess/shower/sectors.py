@@ -108,7 +108,7 @@ def pair_clustering(state: Record, j: int, merger: int) -> Clustering:
     )
 
 
-@kernel
+@inline_kernel
 def conversion_clustering(state: Record, j: int) -> Clustering:
     """Q, if the colour partner of the quark j is an incoming gluon."""
     merger = colour_partner(state.partons[j])
@@ -137,23 +137,52 @@ def softest_of(state: Record, j: int) -> Clustering:
     return softer(best, pair_clustering(state, j, junction_partner(parton)))
 
 
+@inline_kernel
+def _gluon_resolution(state: Record, j: int) -> tuple[float, float]:
+    """That of `emission_clustering` as a fraction, with no branch. The denominator is 0 if there is none."""
+    gluon = state.partons[j]
+    left, right = state.partons[gluon.previous], state.partons[gluon.next]
+    s_left, s_right, outer = invariant(left, gluon), invariant(gluon, right), invariant(left, right)
+    left_in, right_in = 1.0 * is_incoming(gluon.previous), 1.0 * is_incoming(gluon.next)
+    total = outer + (1 - right_in) * s_left + (1 - left_in) * s_right
+    exists = (total > right_in * s_left + left_in * s_right) & (state.spare > 0)
+    return abs(s_left * s_right), total if exists else 0.0
+
+
 @kernel
 def softest_clustering(state: Record) -> Clustering:
-    best = no_clustering()
+    best, gluon, lowest = no_clustering(), -1, math.inf
     for j in range(FIRST_FINAL, state.slots):
-        best = softer(best, softest_of(state, j))
-    return best
+        if state.partons[j].flavour == GLUON:
+            product, total = _gluon_resolution(state, j)
+            value = product / total
+            gluon += (j - gluon) * (value < lowest)  # as arithmetic, since a branch would be mispredicted
+            lowest = min(lowest, value)
+        else:
+            best = softer(best, softest_of(state, j))
+    return emission_clustering(state, gluon) if lowest < best.resolution else best
+
+
+@kernel
+def _is_softer_quark(state: Record, j: int, limit: float) -> bool:
+    return softest_of(state, j).resolution < limit
+
+
+@inline_kernel
+def _is_softer(state: Record, j: int, limit: float) -> bool:
+    if state.partons[j].flavour != GLUON:
+        return _is_softer_quark(state, j, limit)
+    product, total = _gluon_resolution(state, j)
+    return product < limit * total
 
 
 @kernel
 def has_softer_clustering(state: Record, limit: float, near: int) -> bool:
-    """Whether `softest_clustering` is below a limit. The search spreads out from a new parton."""
-    left = right = near
-    for step in range(state.slots - state.first_coloured - 1):
-        if step % 2 == 0:
-            j = left = state.partons[left].previous
-        else:
-            j = right = state.partons[right].next
-        if not is_incoming(j) and softest_of(state, j).resolution < limit:
+    """Whether `softest_clustering` is below a limit. The neighbours of a new parton are tried first."""
+    for j in (state.partons[near].previous, state.partons[near].next):
+        if not is_incoming(j) and _is_softer(state, j, limit):
             return True
-    return softest_of(state, near).resolution < limit
+    found = False
+    for j in range(FIRST_FINAL, state.slots):
+        found |= _is_softer(state, j, limit)
+    return found

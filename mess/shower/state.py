@@ -91,6 +91,15 @@ def set_momentum(parton: Record, p: Vector) -> None:
 
 
 @inline_kernel
+def copy_parton(source: Record, target: Record) -> None:
+    """Assigning a whole record compiles to a copy of single bytes."""
+    set_momentum(target, momentum(source))
+    target.mass, target.flavour = source.mass, source.flavour
+    target.previous, target.next = source.previous, source.next
+    target.protection, target.place = source.protection, source.place
+
+
+@inline_kernel
 def on_shell(p: Vector, mass: float) -> Vector:
     """The vector of this mass with the three-momentum of p."""
     return Vector(math.sqrt(p.x * p.x + p.y * p.y + p.z * p.z + mass * mass), p.x, p.y, p.z)
@@ -163,13 +172,13 @@ def insert_after(state: Record, left: int) -> int:
     return slot
 
 
-@kernel
+@inline_kernel
 def remove(state: Record, slot: int) -> None:
     """Take a final parton out of the ring; the last parton moves into its slot."""
     link(state, state.partons[slot].previous, state.partons[slot].next)
     state.slots -= 1
     if slot != state.slots:
-        state.partons[slot] = state.partons[state.slots]
+        copy_parton(state.partons[state.slots], state.partons[slot])
         link(state, state.partons[slot].previous, slot)
         link(state, slot, state.partons[slot].next)
 
@@ -182,9 +191,9 @@ def copy_state(source: Record, target: Record) -> None:
     target.born = source.born
     target.singlet_size = source.singlet_size
     for index in range(source.singlet_size):
-        target.singlet[index] = source.singlet[index]
+        copy_parton(source.singlet[index], target.singlet[index])
     for slot in range(source.slots):
-        target.partons[slot] = source.partons[slot]
+        copy_parton(source.partons[slot], target.partons[slot])
 
 
 def ring_slots(state: Record) -> list[int]:

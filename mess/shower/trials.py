@@ -11,7 +11,7 @@ from enum import IntEnum
 import numpy as np
 
 from mess.kernels.jit import Record, inline_kernel, kernel, record_type
-from mess.kernels.random import uniform
+from mess.kernels.random import exponential, uniform
 from mess.shower.antennae import C_A, C_F
 from mess.shower.branching import Branching, splitting_sign
 from mess.shower.departures import emission_headroom
@@ -108,7 +108,7 @@ def _change_rate(model: Record, window: Record, end: Record, other: Record) -> f
     return model.strength[kind] * window.alpha_s[kind] / (4 * math.pi) * end.change_height * bound
 
 
-@kernel
+@inline_kernel
 def _enter_window(antenna: Record, model: Record, index: int) -> None:
     window, first, second = model.windows[index], antenna.first, antenna.second
     log_inverse_eps, eps = antenna.log_s_0 - window.log_t, window.t / antenna.s_0
@@ -144,20 +144,31 @@ def _enter_window(antenna: Record, model: Record, index: int) -> None:
         antenna.rates[channel] = total
 
 
-@inline_kernel
-def next_trial(antenna: Record, model: Record, stream: Record, log_t: float) -> float:
-    """The ln t of the antenna's next trial below `log_t`, or NO_TRIAL."""
-    remaining = -math.log(uniform(stream))
+@kernel
+def _trial_in_windows(antenna: Record, model: Record, index: int, log_t: float, remaining: float) -> float:
+    """From the window `index` down, the ln t at which the integrated rate has reached `remaining`."""
     while True:
-        rate, edge = antenna.rates[Channel.CHANGE_SECOND.value], model.windows[antenna.window].log_t
+        _enter_window(antenna, model, index)
+        rate, edge = antenna.rates[Channel.CHANGE_SECOND.value], model.windows[index].log_t
         if remaining < rate * (log_t - edge):
             log_t -= remaining / rate
             return log_t if log_t > antenna.lowest_log_t else NO_TRIAL
         if edge <= antenna.lowest_log_t:
             return NO_TRIAL
-        remaining -= rate * (log_t - edge)
-        log_t = edge
-        _enter_window(antenna, model, antenna.window - 1)
+        remaining, log_t, index = remaining - rate * (log_t - edge), edge, index - 1
+
+
+@inline_kernel
+def next_trial(antenna: Record, model: Record, stream: Record, log_t: float) -> float:
+    """The ln t of the antenna's next trial below `log_t`, or NO_TRIAL."""
+    remaining = exponential(stream)
+    rate, edge = antenna.rates[Channel.CHANGE_SECOND.value], model.windows[antenna.window].log_t
+    if remaining < rate * (log_t - edge):
+        log_t -= remaining / rate
+        return log_t if log_t > antenna.lowest_log_t else NO_TRIAL
+    if edge <= antenna.lowest_log_t:
+        return NO_TRIAL
+    return _trial_in_windows(antenna, model, antenna.window - 1, edge, remaining - rate * (log_t - edge))
 
 
 @inline_kernel
@@ -195,8 +206,7 @@ def first_trial(evolution: Record, model: Record, state: Record, left: int) -> f
     antenna.lowest_log_t = max(model.log_cutoff_t[topology.value], evolution.lowest_log_t)
     if log_t <= antenna.lowest_log_t:
         return NO_TRIAL
-    _enter_window(antenna, model, window_of(log_t))
-    return next_trial(antenna, model, evolution.stream, log_t)
+    return _trial_in_windows(antenna, model, window_of(log_t), log_t, exponential(evolution.stream))
 
 
 @inline_kernel
@@ -263,7 +273,7 @@ def _conversion(antenna: Record, end: Record, eps: float, r: float) -> tuple[flo
     return u, v, (1.0 if initial_final else antenna.z_max * (1 - v) / z) / u
 
 
-@kernel
+@inline_kernel
 def draw_trial(antenna: Record, state: Record, stream: Record, t: float) -> tuple[Branching, float]:
     """A trial at t, which may lie outside phase space, and the overestimate of its C A.
 

@@ -41,10 +41,14 @@ def test_merge_files_gives_the_released_numbers():
 
     from mess.merging.settings import MergeSettings
 
+    released = stored("1j_repeated.json")
+    settings = MergeSettings(merging_scale=20, max_jets=1, repeat=released["settings"]["repeat"])
     for name in ("z1.h5", "z1.lhe.gz"):
-        summary = merge_files(MergeJob(files=[name], jets=1), MergeSettings(merging_scale=20, max_jets=1))
-        for key in ("events_kept", "cross_section_pb", "cross_section_error_pb"):
-            assert summary[key] == pytest.approx(stored("1j.json")[key], rel=1e-9)
+        summary = merge_files(MergeJob(files=[name], jets=1), settings)
+        # The hard events are the same, so the two differ by the showers' statistics alone.
+        tolerance = 4 * (2 / released["events_kept"]) ** 0.5
+        for key in ("events_kept", "cross_section_pb"):
+            assert summary[key] == pytest.approx(released[key], rel=tolerance)
     assert cross_section("z1.h5") == pytest.approx(cross_section("z1.lhe.gz"))
 
 

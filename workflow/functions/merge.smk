@@ -135,6 +135,7 @@ def merge_options(wildcards):
             match_vincia=samples.match_vincia and run.engine == "mess",
             renormalisation_factor=float(run.renormalisation_factor),
             scheme=None if run.scheme == CKKWL else run.scheme,
+            weighted_sudakovs=samples.weighted_sudakovs and run.engine == "mess",
             vary_merging_scale=",".join(map(str, run.other_scales)) or None,
             vary_renormalisation=",".join(map(str, run.other_factors)) or None,
             weights=(run == samples.central and samples.weights) or ["none"],

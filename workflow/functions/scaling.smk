@@ -75,8 +75,8 @@ def workload_options(wildcards, **more):
 
 
 def timing_options(wildcards):
-    keys = ("events", "pythia_events", "repeats")
-    return workload_options(wildcards, **{key: SCALING[key] for key in keys})
+    keys = ("events", "vincia_events", "pythia_events", "repeats")
+    return workload_options(wildcards, **{key: SCALING.get(key) for key in keys})
 
 
 def massif_options(wildcards):

@@ -46,6 +46,7 @@ properties:
       samples: {$ref: "#/$defs/names"}
       repeats: {$ref: "#/$defs/count"}
       events: {$ref: "#/$defs/counts"}
+      vincia_events: {$ref: "#/$defs/counts"}
       pythia_events: {$ref: "#/$defs/counts"}
       memory:
         type: object
@@ -190,6 +191,7 @@ $defs:
       mpi: {type: boolean}
       pythia_settings: {$ref: "#/$defs/names"}
       match_vincia: {type: boolean}
+      weighted_sudakovs: {type: boolean}
       scheme: {$ref: "#/$defs/scheme"}
       weights: {$ref: "#/$defs/names"}
       lepton: {enum: [e, mu, tau]}

@@ -104,6 +104,7 @@ class SampleSet:
     enhance: Sequence[float] = (0.0,)
     for_merging: bool = False  # these two for the multiplicities that are grown
     colour: str = "leading"
+    weighted_sudakovs: bool = False
     scale_factors: Sequence[float] = ()
     renormalisation_factors: Sequence[float] = ()
     band_as_weights: bool = True
