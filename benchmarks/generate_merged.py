@@ -122,8 +122,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add = parser.add_argument
     add("--release", type=Path, metavar="FOLDER", help=f"commit {RELEASE}, unpacked (default: from git)")
-    add("--events", type=int, default=8000, help="of each new run (%(default)s)")
-    add("--merge", default="--repeat 50", help="options of the new `mess merge` (%(default)s)")
+    add("--events", type=int, default=16_000, help="of each new run (%(default)s)")
+    add(
+        "--merge",
+        default="--weighted-sudakovs --repeat 2",
+        help="options of the new `mess merge` (%(default)s)",
+    )
     add("--seeds", type=int, default=1, help="runs at leading colour (%(default)s)")
     add("--colour-seeds", type=int, default=1, help="runs at full colour (%(default)s)")
     add("--release-seeds", type=int, default=1, help="runs of the release (%(default)s)")

@@ -111,12 +111,13 @@ agreement:
 data:
   theory_error: 0.05
   renormalisation_factors: [0.5, 2]
+  vary_above: 5
   measurements:
-    lep: {merging_scale: 5, max_jets: 2, events: [24000, 24000, 10000], vincia: true}
-    z_jets: {merging_scale: 20, max_jets: 7, events: [3000, 2000, 1500, 2000], enhance: [0, 3, 3, 0]}
-    w_jets: {merging_scale: 20, max_jets: 4, events: [700, 600, 500, 400], enhance: [0, 3, 3, 0]}
-    z_scales: {merging_scale: 20, max_jets: 2, events: [1500, 1000, 1000], enhance: [0, 3]}
-    z_activity: {merging_scale: 20, max_jets: 2, events: [2000, 1000, 500]}
+    lep: {merging_scale: 5, max_jets: 2, events: [7e4, 7e4, 3e4], vincia: true}
+    z_jets: {merging_scale: 20, max_jets: 7, events: [12000, 10000, 12000, 12000, 14000, 16000], enhance: [0, 3, 3, 0]}
+    w_jets: {merging_scale: 20, max_jets: 5, events: [2500, 2500, 2500, 2000], enhance: [0, 3, 3, 0]}
+    z_scales: {merging_scale: 20, max_jets: 2, events: [9000, 5000, 4000], enhance: [0, 3]}
+    z_activity: {merging_scale: 20, max_jets: 2, events: [7000, 4000, 2000]}
 
 # `snakemake tune`: each stage starts from the result of the one before. The last gave the tune mess-1.
 tune:
@@ -125,31 +126,31 @@ tune:
     merging_scale: 5
     max_jets: 2
     points: 16
-    batches: 1
+    batches: [2, 2, 1]
     parameters:
       MESS:alpha_s: [0.112, 0.126]
       MESS:cutoff_ff: [0.6, 1.1]
-      StringZ:aLund: [0.4, 0.9]
+      StringZ:aLund: [0.35, 0.85]
       StringZ:bLund: [0.7, 1.2]
       StringPT:sigma: [0.28, 0.37]
-    histograms: {thrust: 1, y23: 1, xi: 1, pt_in: 1, pt_out: 1, mean_charged: 10}
+    histograms: {thrust: 1, y23: 1, xi: 1, pt_in: 1, mean_charged: 25}
   primordial_kt:
     measurement: z_jets
     merging_scale: 20
     max_jets: 1
     points: 5
-    batches: [8, 3]
+    batches: [60, 20]
     order: 2
     lines: [PartonLevel:MPI = off, HadronLevel:all = off]
     parameters:
-      BeamRemnants:primordialKThard: [0.4, 3.0]
+      BeamRemnants:primordialKThard: [0.2, 2.6]
     histograms: {z_pt_peak: 1}
   scatterings:
     measurement: z_activity
     merging_scale: 20
     max_jets: 1
     points: 4
-    batches: [2, 1]
+    batches: [6, 3]
     parameters:
       MultipartonInteractions:pT0Ref: [2.0, 2.7]
     histograms: {transverse_charged: 1, transverse_pt: 1}

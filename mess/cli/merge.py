@@ -40,6 +40,7 @@ def _add_variation_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--vary-renormalisation", type=_numbers, action="extend", metavar="F,...", help="factors on every k_R"
     )
+    add("--vary-above", type=float, metavar="GEV", help="leave the coupling below this pT as it is (0)")
 
 
 def _add_file_options(parser: argparse.ArgumentParser) -> None:

@@ -47,7 +47,8 @@ def _sentences(
     else:
         yield "No factor is applied."
     if "mess" in summaries and (varied := summaries["mess"].get("variations")):
-        yield f"Red band: {', '.join(varied)}."
+        above = summaries["mess"]["settings"].get("vary_above")
+        yield f"Red band: {', '.join(varied)}" + (f", above a pT of {above:g} GeV." if above else ".")
 
 
 def data_figure(
@@ -79,6 +80,9 @@ def data_figure(
     _draw_points(panel.main, curves[0], observable.log_x)
     if not observable.log_y:
         panel.main.set_ylim(0, 1.7 * np.nanmax(curves[0].heights))
+    else:
+        low, high = panel.main.get_ylim()
+        panel.main.set_ylim(low, max(high, np.nanmax(curves[0].heights) * (high / low) ** 0.3))
     panel.main.legend(loc="upper right")
     panel.main.set_title(measurement.title)
     add_note(

@@ -9,6 +9,7 @@ import math
 
 from mess.generate.ring import GLUON, copy, momentum, set_momentum
 from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.records import copy_record
 from mess.kernels.vectors import add, combine, dot, subtract
 
 # This share of events is drawn as without the bias. No weight exceeds the plain one by more than its inverse.
@@ -86,7 +87,7 @@ def _cluster(ring: Record, merger: int, j: int, recoiler: int) -> None:
         first.flavour = ring.partons[j].flavour if first.flavour == GLUON else GLUON
     ring.length -= 1
     for k in range(j, ring.length):
-        ring.partons[k] = ring.partons[k + 1]
+        copy_record(ring.partons[k + 1], ring.partons[k])
 
 
 @inline_kernel

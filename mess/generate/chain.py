@@ -23,6 +23,7 @@ from mess.generate.settings import MAX_EXACT_JETS
 from mess.generate.standin import refinement, stand_in
 from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.kernels.random import STREAM, uniform
+from mess.kernels.records import copy_record
 
 # The multiplicity whose cross section comes from importance sampling, and fixes all others.
 ANCHOR_JETS = MAX_EXACT_JETS
@@ -78,7 +79,7 @@ def _guess(pdf: Record, model: Record, ring: Record) -> float:
     return guess * refinement(ring) if model.for_merging else guess
 
 
-@kernel
+@inline_kernel
 def _enhancement(model: Record, ring: Record) -> float:
     return enhancement(model, ring) if ring.length > SHORTEST else 1.0
 
@@ -181,4 +182,4 @@ def run_chain(
                 _weighted_cycle(pdf, model, work, chain)
             else:
                 _cycle(pdf, model, work, chain)
-        snapshots[n] = chain.state
+        copy_record(chain.state, snapshots[n])

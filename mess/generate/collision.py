@@ -19,7 +19,7 @@ def _on_shell(x: float, y: float, rapidity: float, mass2: float) -> Vector:
     return Vector(half * (rise + 1 / rise), x, y, half * (rise - 1 / rise))
 
 
-@kernel
+@inline_kernel
 def place(jet: Record, x: float, y: float, rapidity: float) -> None:
     set_momentum(jet, _on_shell(x, y, rapidity, 0.0))
     jet.pt, jet.rapidity, jet.azimuth = math.sqrt(x * x + y * y), rapidity, math.atan2(y, x)
@@ -67,7 +67,7 @@ def passes_cut(model: Record, ring: Record) -> bool:
     return True
 
 
-@kernel
+@inline_kernel
 def enhancement(model: Record, ring: Record) -> float:
     hardest = 0.0
     for k in range(ring.length):
@@ -76,7 +76,7 @@ def enhancement(model: Record, ring: Record) -> float:
     return (1 + hardest / ENHANCE_SCALE) ** model.enhance if model.enhance else 1.0
 
 
-@kernel
+@inline_kernel
 def mass_density(model: Record, mass2: float) -> float:
     """The density of `draw_mass`: a Breit-Wigner peak, and for the photon a part flat in the logarithm."""
     peak = model.mass_width / ((mass2 - model.mass2) ** 2 + model.mass_width**2)

@@ -10,13 +10,14 @@ from mess.generate.model import QUARKS
 from mess.generate.ring import GLUON, MAX_PARTONS
 from mess.kernels.jit import Record, inline_kernel, kernel
 from mess.kernels.random import uniform
+from mess.kernels.records import copy_record
 
 NEAR_SHARE = 0.3  # of new gluons are drawn round each colour neighbour that is a jet
 NEAR_REACH = 1.5
 BOSON_FIRMNESS = 40.0  # GeV
 
 
-@kernel
+@inline_kernel
 def _index(stream: Record, count: int) -> int:
     return int(uniform(stream) * count)
 
@@ -26,7 +27,7 @@ def _step(stream: Record, size: float) -> float:
     return size * (2 * uniform(stream) - 1)
 
 
-@kernel
+@inline_kernel
 def _recoil(ring: Record, recoiler: int, x: float, y: float) -> None:
     """A jet gives up this transverse momentum. For an incoming parton the boson does."""
     jet = ring.partons[recoiler]
@@ -60,7 +61,7 @@ def _share_recoil(model: Record, ring: Record, gap: int, x: float, y: float, str
     return after / (total - before + after) * total / before
 
 
-@kernel
+@inline_kernel
 def _birth_limits(model: Record, left: Record, right: Record, pt: float) -> tuple[float, float, float]:
     """The least distance from a neighbour, and the range of rapidities between the two."""
     edge = max(math.log(model.sqrt_s / pt) - 3.0, 0.5)
@@ -108,8 +109,8 @@ def add_gluon(model: Record, ring: Record, gluon: Record, stream: Record) -> flo
     density = _birth_density(model, ring.partons[gap], ring.partons[gap + 1], gluon[0])
     odds = _share_recoil(model, ring, gap, gluon[0].x, gluon[0].y, stream)
     for k in range(ring.length, gap + 1, -1):
-        ring.partons[k] = ring.partons[k - 1]
-    ring.partons[gap + 1] = gluon[0]
+        copy_record(ring.partons[k - 1], ring.partons[k])
+    copy_record(gluon[0], ring.partons[gap + 1])
     ring.length += 1
     return odds / density if density > 0 else 0.0
 
@@ -118,12 +119,12 @@ def add_gluon(model: Record, ring: Record, gluon: Record, stream: Record) -> flo
 def remove_gluon(model: Record, ring: Record, gluon: Record, stream: Record) -> float:
     """The reverse of `add_gluon`."""
     gap = _index(stream, ring.length - 2)
-    gluon[0] = ring.partons[gap + 1]
+    copy_record(ring.partons[gap + 1], gluon[0])
     if gluon[0].flavour != GLUON or gluon[0].beam:
         return 0.0
     ring.length -= 1
     for k in range(gap + 1, ring.length):
-        ring.partons[k] = ring.partons[k + 1]
+        copy_record(ring.partons[k + 1], ring.partons[k])
     odds = _share_recoil(model, ring, gap, -gluon[0].x, -gluon[0].y, stream)
     return odds * _birth_density(model, ring.partons[gap], ring.partons[gap + 1], gluon[0])
 
@@ -167,9 +168,9 @@ def reorder(ring: Record, spare: Record, stream: Record) -> float:
     first, count = _index(stream, ring.length), 2 + int((ring.length - 1) * uniform(stream) ** 2)
     for n in range(count // 2 if uniform(stream) < 0.8 else 1):
         i, j = (first + n) % ring.length, (first + count - 1 - n) % ring.length
-        spare[0] = ring.partons[i]
-        ring.partons[i] = ring.partons[j]
-        ring.partons[j] = spare[0]
+        copy_record(ring.partons[i], spare[0])
+        copy_record(ring.partons[j], ring.partons[i])
+        copy_record(spare[0], ring.partons[j])
         ring.partons[i].flavour, ring.partons[j].flavour = ring.partons[j].flavour, ring.partons[i].flavour
     return 1.0
 
@@ -203,8 +204,8 @@ def change_boson_line(model: Record, ring: Record, spare: Record, stream: Record
     if ring.partons[start].flavour <= 0:
         return 0.0
     for _ in range(start):
-        spare[0] = ring.partons[0]
+        copy_record(ring.partons[0], spare[0])
         for k in range(ring.length - 1):
-            ring.partons[k] = ring.partons[k + 1]
-        ring.partons[ring.length - 1] = spare[0]
+            copy_record(ring.partons[k + 1], ring.partons[k])
+        copy_record(spare[0], ring.partons[ring.length - 1])
     return _redraw_line(model, ring, ring.length - start, stream) * _redraw_line(model, ring, 0, stream)

@@ -13,6 +13,7 @@ from mess.generate.edges import MAX_EDGES, NO_COLOUR, SETS, add_charges, colour_
 from mess.generate.ring import copy, momentum
 from mess.kernels.jit import Record, inline_kernel, kernel, record_type
 from mess.kernels.random import uniform
+from mess.kernels.records import copy_record
 from mess.kernels.vectors import Vector, dot
 
 # An edge that keeps its colour gets each of the other two this often. Colour-suppressed flows need that:
@@ -119,9 +120,9 @@ def order_ring(orderings: Record, graph: Record, ring: Record, ordered: Record) 
         chance *= orderings.link[orderings.order[(n + 1) % graph.count], orderings.order[n]]
         edge = graph.edges[orderings.order[n]]
         if n > 0:
-            ordered.partons[place] = ring.partons[edge.head]
+            copy_record(ring.partons[edge.head], ordered.partons[place])
             place += edge.head != edge.tail
-            ordered.partons[place] = ring.partons[edge.tail]
+            copy_record(ring.partons[edge.tail], ordered.partons[place])
             place += 1
     return chance
 

@@ -93,7 +93,7 @@ class _MergingChains(_Chains):
     largest_population = 1000
     snapshots_an_event = 8
     least_snapshots = 400
-    anchor_trials_an_event = 32
+    anchor_trials_an_event = 8
 
     def _snapshots(self, quota: int) -> int:
         return max(self.snapshots_an_event * quota, self.least_snapshots)

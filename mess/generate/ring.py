@@ -12,6 +12,7 @@ import numpy as np
 
 from mess.generate.settings import MAX_JETS
 from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.records import copy_record
 from mess.kernels.vectors import Vector, boost_from_rest, combine, subtract
 
 MAX_PARTONS = MAX_JETS + 2
@@ -57,12 +58,14 @@ def set_momentum(particle: Record, p: Vector) -> None:
     particle.e, particle.x, particle.y, particle.z = p
 
 
-@kernel
+@inline_kernel
 def copy(ring: Record, target: Record) -> None:
     target.length, target.boson_mass2, target.bias = ring.length, ring.boson_mass2, ring.bias
-    target.boson, target.lepton, target.antilepton = ring.boson, ring.lepton, ring.antilepton
+    copy_record(ring.boson, target.boson)
+    copy_record(ring.lepton, target.lepton)
+    copy_record(ring.antilepton, target.antilepton)
     for k in range(ring.length):
-        target.partons[k] = ring.partons[k]
+        copy_record(ring.partons[k], target.partons[k])
 
 
 @kernel
@@ -70,7 +73,7 @@ def rotate(ring: Record, start: int, target: Record) -> None:
     """Copy the ring so that it begins at the parton `start`."""
     copy(ring, target)
     for k in range(ring.length):
-        target.partons[k] = ring.partons[(k + start) % ring.length]
+        copy_record(ring.partons[(k + start) % ring.length], target.partons[k])
 
 
 @kernel

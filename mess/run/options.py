@@ -38,6 +38,7 @@ class MergeOptions(TypedDict, total=False):
     weighted_sudakovs: bool
     vary_merging_scale: float | Sequence[float]
     vary_renormalisation: float | Sequence[float]
+    vary_above: float
     # The shower.
     alpha_s: float
     alpha_s_order: int
@@ -138,5 +139,6 @@ def from_fields(kind: Callable[..., Item], values: Mapping[str, object]) -> Item
 def open_options(files: Files, merging_scale: float, options: Mapping[str, object]) -> Setup:
     given = {"files": files, "merging_scale": merging_scale, **options}
     values = {name: _converted(name, value) for name, value in given.items() if value is not None}
-    job, settings = from_fields(MergeJob, values), from_fields(MergeSettings, {"max_jets": 0, **values})
+    job = from_fields(MergeJob, values)
+    settings = from_fields(MergeSettings, {"max_jets": 0, **job.tune.shower, **values})
     return open_run(job, settings, unset={"max_jets", "b_mass"} - set(values))

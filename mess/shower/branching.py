@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from mess.kernels.jit import Record, inline_kernel, kernel
+from mess.kernels.records import copy_record
 from mess.kernels.vectors import Vector, add, boost_from_rest, boost_to_rest, dot, subtract
 from mess.shower import massive_maps
 from mess.shower.antennae import antenna_function, colour_factor
@@ -17,7 +18,6 @@ from mess.shower.state import (
     Kind,
     Protection,
     Topology,
-    copy_parton,
     copy_state,
     insert_after,
     invariant,
@@ -190,8 +190,8 @@ def branch(state: Record, branching: Branching, phi: float, backup: Record) -> N
         copy_state(state, backup)
         _recoil(state, add(p, q), subtract(add(a, b), j), math.sqrt(2 * dot(p, q)))
     else:
-        copy_parton(first, backup.partons[0])
-        copy_parton(second, backup.partons[1])
+        copy_record(first, backup.partons[0])
+        copy_record(second, backup.partons[1])
         backup.spare = state.spare
     set_momentum(first, a)
     set_momentum(second, b)
@@ -205,8 +205,8 @@ def take_back(state: Record, branching: Branching, backup: Record) -> None:
         copy_state(backup, state)
         return
     remove(state, state.slots - 1)
-    copy_parton(backup.partons[0], state.partons[branching.first])
-    copy_parton(backup.partons[1], state.partons[branching.second])
+    copy_record(backup.partons[0], state.partons[branching.first])
+    copy_record(backup.partons[1], state.partons[branching.second])
     state.spare = backup.spare
 
 

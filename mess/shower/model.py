@@ -57,6 +57,7 @@ MODEL = record_type(
     k_r=(np.float64, len(Kind)),
     variations=np.int64,
     k_r_factors=(np.float64, MAX_VARIATIONS),
+    lowest_varied_t=np.float64,
     oversampling=np.float64,  # the factor in `strength` that is taken out as a weight; 0 for a plain shower
     lowest_sudakov=np.float64,
     log_cutoff_t=(np.float64, len(Topology)),
@@ -105,7 +106,8 @@ def weighs_trials(model: Record) -> bool:
 
 @inline_kernel
 def varied_coupling(model: Record, variation: int, kind: int, t: float) -> float:
-    return alpha_s(model.coupling, model.k_r_factors[variation] * model.k_r[kind] * t)
+    factor = model.k_r_factors[variation] if t > model.lowest_varied_t else 1.0
+    return alpha_s(model.coupling, factor * model.k_r[kind] * t)
 
 
 def _coupling_bound(coupling: Record, scaled_t: float, factors: tuple[float, ...]) -> float:
@@ -159,6 +161,7 @@ def new_model(
     model.beam_sign[:] = np.sign(beams.pdg)
     coupling, factors = model.coupling, parameters.vary_renormalisation
     model.variations, model.k_r_factors[: len(factors)] = len(factors), factors
+    model.lowest_varied_t = parameters.vary_above**2
     lowest_incoming = window_of(model.log_cutoff_t[Topology.IF :].min()) - 1  # one to spare, for rounding
     for index in range(window_of(2 * math.log(beams.sqrt_s)) + 1):
         window = model.windows[index]

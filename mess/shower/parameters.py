@@ -12,7 +12,7 @@ LOWEST_CUTOFF = 0.1  # GeV
 MAX_VARIATIONS = 16
 
 # A running coupling above 0.15 has its Landau pole beyond the charm threshold.
-_RANGES = {"alpha_s": (0.05, 0.15), "b_mass": (0.0, 10.0)}
+_RANGES = {"alpha_s": (0.05, 0.15), "b_mass": (0.0, 10.0), "vary_above": (0.0, 1e6)}
 _RANGES |= {f"cutoff_{name}": (LOWEST_CUTOFF, 1e6) for name in ("ff", "if", "ii")}
 _RANGES |= {
     f"k_r_{name}": (1e-3, 1e3) for name in ("emission", "splitting", "quark_conversion", "gluon_conversion")
@@ -47,6 +47,7 @@ class ShowerParameters:
     cutoff_ii: float = 1.25
     b_mass: float = 0.0  # of final b quarks
     vary_renormalisation: tuple[float, ...] = ()  # further factors on every k_R, each of which gets a weight
+    vary_above: float = 0.0  # the pT below which those leave the coupling alone
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():

@@ -11,6 +11,7 @@ from enum import IntEnum
 import numpy as np
 
 from mess.kernels.jit import Record, inline_kernel, kernel, record_type
+from mess.kernels.records import copy_record
 from mess.kernels.vectors import Vector
 
 GLUON, BOTTOM, TOP = 0, 5, 6
@@ -88,15 +89,6 @@ def momentum(parton: Record) -> Vector:
 @inline_kernel
 def set_momentum(parton: Record, p: Vector) -> None:
     parton.e, parton.x, parton.y, parton.z = p.e, p.x, p.y, p.z
-
-
-@inline_kernel
-def copy_parton(source: Record, target: Record) -> None:
-    """Assigning a whole record compiles to a copy of single bytes."""
-    set_momentum(target, momentum(source))
-    target.mass, target.flavour = source.mass, source.flavour
-    target.previous, target.next = source.previous, source.next
-    target.protection, target.place = source.protection, source.place
 
 
 @inline_kernel
@@ -178,7 +170,7 @@ def remove(state: Record, slot: int) -> None:
     link(state, state.partons[slot].previous, state.partons[slot].next)
     state.slots -= 1
     if slot != state.slots:
-        copy_parton(state.partons[state.slots], state.partons[slot])
+        copy_record(state.partons[state.slots], state.partons[slot])
         link(state, state.partons[slot].previous, slot)
         link(state, slot, state.partons[slot].next)
 
@@ -191,9 +183,9 @@ def copy_state(source: Record, target: Record) -> None:
     target.born = source.born
     target.singlet_size = source.singlet_size
     for index in range(source.singlet_size):
-        copy_parton(source.singlet[index], target.singlet[index])
+        copy_record(source.singlet[index], target.singlet[index])
     for slot in range(source.slots):
-        copy_parton(source.partons[slot], target.partons[slot])
+        copy_record(source.partons[slot], target.partons[slot])
 
 
 def ring_slots(state: Record) -> list[int]:

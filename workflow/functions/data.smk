@@ -140,6 +140,7 @@ def data_run_options(wildcards):
         max_jets=data_jets(wildcards),
         vary_renormalisation=",".join(map(str, DATA.get("renormalisation_factors", []) * (program == "mess")))
         or None,
+        vary_above=DATA.get("vary_above") if program == "mess" else None,
         seed=seed("data", name, program),
     )
 

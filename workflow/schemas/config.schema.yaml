@@ -105,6 +105,7 @@ properties:
     additionalProperties: false
     properties:
       theory_error: {type: number, minimum: 0}
+      vary_above: {type: number, minimum: 0}
       renormalisation_factors: {$ref: "#/$defs/factors"}
       pythia_settings: {type: array, minItems: 1, items: {type: string, minLength: 1}}
       measurements:
