@@ -52,10 +52,13 @@ class Result(NamedTuple):
 def _mess(package: Path, folder: Path, words: str) -> float:
     command = [sys.executable, "-m", "mess", *shlex.split(words)]
     environment = os.environ | {"PYTHONPATH": str(package)}
-    child = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
+    log = (folder / "stderr").open("w+", encoding="utf-8")
+    child = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=log)
     _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"failed in {package}: mess {words}")
+    with log:
+        if status:
+            log.seek(0)
+            raise SystemExit(f"failed in {package}: mess {words}\n{log.read()}")
     return usage.ru_utime + usage.ru_stime
 
 
@@ -122,10 +125,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add = parser.add_argument
     add("--release", type=Path, metavar="FOLDER", help=f"commit {RELEASE}, unpacked (default: from git)")
-    add("--events", type=int, default=16_000, help="of each new run (%(default)s)")
+    add("--events", type=int, default=24_000, help="of each new run (%(default)s)")
     add(
         "--merge",
-        default="--weighted-sudakovs --repeat 2",
+        default="--weighted-sudakovs",
         help="options of the new `mess merge` (%(default)s)",
     )
     add("--seeds", type=int, default=1, help="runs at leading colour (%(default)s)")

@@ -6,7 +6,9 @@ angles are drawn anew in each cycle. Each multiplicity has a boost that makes th
 equally often, so its cross section is in proportion to its visits over its boost.
 
 For merging, the moves also follow the bias, and no cycle is rejected: that ratio becomes the snapshot's
-weight. Most of its spread is the helicities', so a rejection would undo good moves.
+weight. Most of its spread is the helicities', so a rejection would undo good moves. The chain then also
+keeps adding gluons, or removing them, until one such move fails, so that it crosses the multiplicities sooner
+(a lifted chain: Diaconis, Holmes and Neal, 2000).
 """
 
 import math
@@ -42,6 +44,7 @@ CHAIN = record_type(
     longest=np.int64,
     moves=np.int64,
     accepted=np.int64,
+    rising=np.bool_,  # for merging: whether gluons are being added
     gain=np.float64,  # how fast the next two adapt; 0 while events are made
     # By the length of the ring:
     boost=(np.float64, MAX_PARTONS + 1),
@@ -54,9 +57,11 @@ CHAIN = record_type(
 @kernel
 def _propose(model: Record, chain: Record) -> float:
     ring, stream, choice = chain.proposal, chain.stream, uniform(chain.stream)
-    if choice < 0.26:
-        return moves.add_gluon(model, ring, chain.spare, stream) if ring.length < chain.longest else 0.0
     if choice < 0.52:
+        rising = chain.rising if model.for_merging else choice < 0.26
+        chain.rising = not rising  # `_wander` turns it back if the move succeeds.
+        if rising:
+            return moves.add_gluon(model, ring, chain.spare, stream) if ring.length < chain.longest else 0.0
         return moves.remove_gluon(model, ring, chain.spare, stream) if ring.length > SHORTEST else 0.0
     if choice < 0.70:
         return moves.move_jets(ring, stream)
@@ -133,7 +138,7 @@ def _wander(pdf: Record, model: Record, chain: Record) -> float:
             )
             proposed = _guess(pdf, model, chain.proposal)
             if _accepts(model, chain, odds * proposed / guess):
-                guess = proposed
+                guess, chain.rising = proposed, chain.rising != (new != old)
                 copy(chain.proposal, chain.walker)
     return guess
 

@@ -38,7 +38,7 @@ MAX_CHANGED_RATIO = 1e4
 # With variations, the coupling is at most this share of its bound: a rejection's weight divides by the rest.
 _VARIED_SHARE = 0.7
 # For weighted Sudakovs: the factor on the trials' rate, and the weight at which Russian roulette begins.
-_OVERSAMPLING, _LOWEST_SUDAKOV = 3.0, 1e-3
+_OVERSAMPLING, _LOWEST_SUDAKOV = 10.0, 3e-3
 _SAMPLES = 6  # a window or bin, when bounding the densities
 _MARGIN = 1.02  # for what lies between the samples
 
