@@ -119,7 +119,7 @@ data:
     z_scales: {merging_scale: 20, max_jets: 2, events: [9000, 5000, 4000], enhance: [0, 3]}
     z_activity: {merging_scale: 20, max_jets: 2, events: [7000, 4000, 2000]}
 
-# `snakemake tune`: each stage starts from the result of the one before. The last gave the tune mess-1.
+# `snakemake tune`: each stage starts from the result of the one before. The last gives the tune mess-1.
 tune:
   strings:
     measurement: lep
