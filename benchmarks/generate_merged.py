@@ -125,7 +125,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add = parser.add_argument
     add("--release", type=Path, metavar="FOLDER", help=f"commit {RELEASE}, unpacked (default: from git)")
-    add("--events", type=int, default=24_000, help="of each new run (%(default)s)")
+    add("--events", type=int, default=36_000, help="of each new run (%(default)s)")
     add(
         "--merge",
         default="--weighted-sudakovs",

@@ -65,9 +65,13 @@ nine_jets:
     energy: 14000
     merging_scale: 20
     max_jets: 9
-    events: [1.5e5, 1e5, 1e5, 6e4]
-    repeat: [1, 1, 1, 1, 2, 3, 4, 6, 8, 10]
+    # Shared by their variance and cost: see benchmarks/share_events.py.
+    events: [1e5, 5e4, 5e4, 1e4]
+    repeat: 1
     enhance: [0, 3, 3, 0]
+    for_merging: true
+    colour: full
+    weighted_sudakovs: true
   wm9:
     <<: *nine_jets
     process: wm
@@ -79,7 +83,8 @@ nine_jets:
 scaling:
   samples: [z9, wm9]
   repeats: 3
-  events: 600
+  events: 3000
+  vincia_events: 400
   pythia_events: [200, 150, 100, 100, 80, 40, 15, 6, 3, 1]
   memory:
     samples: z9

@@ -26,6 +26,7 @@ nine_jets:
 scaling:
   repeats: 10
   events: 10000
+  vincia_events: 10000
   pythia_events: [1e4, 1e4, 1e4, 1e4, 1e4, 5000, 2000, 1000, 500, 200]
   memory:
     runs: 10

@@ -10,17 +10,20 @@ validation:
   wp: null
 
 nine_jets:
-  z9:
+  z9: &three_jets
     max_jets: 3
     events: [1000, 500, 500, 200]
+    repeat: 1
+    for_merging: false
+    colour: leading
   wm9:
-    max_jets: 3
-    events: [1000, 500, 500, 200]
+    <<: *three_jets
     peer_events: [100, 50]
 
 scaling:
   repeats: 2
   events: 20
+  vincia_events: 20
   pythia_events: 10
   memory:
     runs: 1

@@ -138,7 +138,6 @@ def passing_bias(model: Record, ring: Record) -> float:
         before, after = abs(_invariant(ring, j - 1, j)), abs(_invariant(ring, j, j + 1))
         t = before * after / (before + after + abs(_invariant(ring, j - 1, j + 1)))
         least_t = min(least_t, math.inf if ring.partons[j].beam else t)
-    weight = (least_t / model.cut**2) ** (0.19 * jets - 0.3) * (jets * model.cut / total_pt) ** (
-        0.23 * jets + 1.2
-    )
+    softness, spread = math.log(least_t / model.cut**2), math.log(total_pt / (jets * model.cut))
+    weight = math.exp((0.19 * jets - 0.3) * softness - (0.23 * jets + 1.2) * spread)
     return PLAIN_SHARE + weight / model.typical_weight[ring.length]

@@ -25,6 +25,15 @@ def place(jet: Record, x: float, y: float, rapidity: float) -> None:
     jet.pt, jet.rapidity, jet.azimuth = math.sqrt(x * x + y * y), rapidity, math.atan2(y, x)
 
 
+@inline_kernel
+def turn_jet(jet: Record, x: float, y: float) -> None:
+    """`place`, at the jet's own rapidity."""
+    pt = math.sqrt(x * x + y * y)
+    growth = pt / jet.pt
+    set_momentum(jet, Vector(jet.e * growth, x, y, jet.z * growth))
+    jet.pt, jet.azimuth = pt, math.atan2(y, x)
+
+
 @kernel
 def balance(ring: Record) -> tuple[float, float]:
     """Let the boson and the incoming partons conserve momentum. Return the energies along +z and -z."""
@@ -60,7 +69,7 @@ def passes_cut(model: Record, ring: Record) -> bool:
             return False
         for m in range(k):
             b = ring.partons[m]
-            if not b.beam and distance2(a, b) <= model.radius**2:
+            if (b.beam == 0) & (distance2(a, b) <= model.radius**2):
                 least = model.radius * (model.cut / min(a.pt, b.pt) if model.kt_cut else 1.0)
                 if distance2(a, b) <= least * least:
                     return False

@@ -5,7 +5,7 @@ The ratio is 0 for a move that cannot be made. The caller restores momentum cons
 
 import math
 
-from mess.generate.collision import distance2, draw_mass, mass_density, place
+from mess.generate.collision import distance2, draw_mass, mass_density, place, turn_jet
 from mess.generate.model import QUARKS
 from mess.generate.ring import GLUON, MAX_PARTONS
 from mess.kernels.jit import Record, inline_kernel, kernel
@@ -32,7 +32,7 @@ def _recoil(ring: Record, recoiler: int, x: float, y: float) -> None:
     """A jet gives up this transverse momentum. For an incoming parton the boson does."""
     jet = ring.partons[recoiler]
     if not jet.beam:
-        place(jet, jet.x - x, jet.y - y, jet.rapidity)
+        turn_jet(jet, jet.x - x, jet.y - y)
 
 
 @inline_kernel

@@ -89,9 +89,9 @@ class _Chains:
 class _MergingChains(_Chains):
     """With the bias of `--for-merging`. Cycles are short, as each helps to average over the helicities."""
 
-    moves = 20
+    moves = 16
     largest_population = 1000
-    snapshots_an_event = 8
+    snapshots_an_event = 10
     least_snapshots = 400
     anchor_trials_an_event = 8
 

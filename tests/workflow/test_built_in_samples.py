@@ -5,8 +5,7 @@ from tests.support.study import study
 
 def test_a_set_for_merging_is_merged_from_biased_events_and_timed_on_plain_ones(tmp_path):
     targets = "results/merged/z9/tms20_n9/total.json", "results/scaling/z9/timing.json"
-    (tmp_path / "mine.yaml").write_text("nine_jets: {z9: {for_merging: true, colour: full}}")
-    text = study(tmp_path, "--dry-run", "--printshellcmds", *targets, "--configfile", "mine.yaml").stdout
+    text = study(tmp_path, "--dry-run", "--printshellcmds", *targets).stdout
     commands = re.findall(r"mess (generate|merge|timing) (.*)", text)
     [tuned] = [words for name, words in commands if name == "generate" and "--for-merging" in words]
     assert "--jets=3-9" in tuned and "--colour=full" in tuned and "/plain/" not in tuned
