@@ -66,8 +66,8 @@ nine_jets:
     merging_scale: 20
     max_jets: 9
     # Shared by their variance and cost: see benchmarks/share_events.py.
-    events: [1e5, 5e4, 5e4, 1e4]
-    repeat: 1
+    events: [6.5e5, 3e5, 2.5e5, 4e4]
+    repeat: [1, 1, 1, 4, 4, 4, 4, 3, 2, 1]
     enhance: [0, 3, 3, 0]
     for_merging: true
     colour: full
