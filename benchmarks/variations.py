@@ -24,6 +24,11 @@ def cost(files: list[Path]) -> None:
         "10 GeV alone": {},
         "five scales": {"vary_merging_scale": SCALES},
         "five scales, two k_R": {"vary_merging_scale": SCALES, "vary_renormalisation": FACTORS},
+        "the same above 5 GeV": {
+            "vary_merging_scale": SCALES,
+            "vary_renormalisation": FACTORS,
+            "vary_above": 5,
+        },
     }
     seconds: dict[str, list[float]] = {name: [] for name in ways}
     for _ in range(3):

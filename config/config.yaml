@@ -76,6 +76,7 @@ nine_jets:
     <<: *nine_jets
     process: wm
     renormalisation_factors: [0.5, 2]
+    vary_above: 3
     peer: pythia
     peer_events: [15000, 8000, 5000, 4000, 3000, 2000, 1000, 300, 120, 60]
 

@@ -180,6 +180,8 @@ class Spectra:
                 f"The band's weights are worth {min(varied):,.0f} events or more, "
                 f"the nominal ones {self.central.effective_events:,.0f}."
             )
+        if above := max((each.settings.get("vary_above", 0) for each in self.band), default=0):
+            sentences.append(f"The band varies the coupling above a pT of {above:g} GeV.")
         if any(curve.ratio_errors is not None for curve in self.curves):
             sentences.append(
                 "Variations share their events: in the ratio, their bars are those of the difference."

@@ -167,8 +167,9 @@ def new_model(
         window = model.windows[index]
         window.log_t = _ANCHOR_LOG_T + (index - _ANCHOR_WINDOW) * WINDOW_WIDTH
         window.t = math.exp(window.log_t)
-        window.alpha_s[:] = [_coupling_bound(coupling, k_r * window.t, factors) for k_r in model.k_r]
         top = window.t * math.exp(WINDOW_WIDTH)
+        varied = factors if top > model.lowest_varied_t else ()
+        window.alpha_s[:] = [_coupling_bound(coupling, k_r * window.t, varied) for k_r in model.k_r]
         window.least_share[:] = np.divide([alpha_s(coupling, k_r * top) for k_r in model.k_r], window.alpha_s)
         if is_hadronic(beams) and index >= lowest_incoming:
             bounds = model.density_bounds[:, :, index]

@@ -35,7 +35,7 @@ def passes_coupling(evolution: Record, model: Record, kind: int, t: float, bound
     if model.oversampling > 0:
         return not _weigh_no_branching(evolution, model, kind, t, nominal, bound)
     passes = uniform(evolution.stream) * bound < nominal
-    for index in range(model.variations):
+    for index in range(model.variations if t > model.lowest_varied_t else 0):
         varied = varied_coupling(model, index, kind, t)
         evolution.weights[index] *= varied / nominal if passes else (bound - varied) / (bound - nominal)
     return passes

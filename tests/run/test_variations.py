@@ -1,5 +1,7 @@
 """Whole runs with variations. tests/merging has the kernels' own tests."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -53,3 +55,25 @@ def test_a_unitarised_run_keeps_the_born_cross_section_in_parts_too(tmp_path):
 def test_a_peer_refuses_variations():
     with pytest.raises(mess.InputError, match="engine vincia"):
         mess.merge(z_files(), 20, engine="vincia", vary_renormalisation=2, events=5)
+
+
+def test_noisy_k_r_weights_are_warned_of_and_calmed():
+    options = {"max_jets": 0, "analyse": False, "vary_renormalisation": 0.25, "repeat": 4}
+    with pytest.warns(mess.InputWarning, match="--vary-above"):
+        mess.merge(hard_file("z", 0), 10, **options)
+    calm = mess.merge(hard_file("z", 0), 10, vary_above=10, **options)
+    varied = calm.summary["variations"]["renormalisation=0.25"]
+    assert 0 < varied["cross_section_error_pb"] < 0.01 * calm.cross_section_pb
+    # An unmerged shower keeps the cross section, whatever its coupling.
+    assert abs(varied["cross_section_pb"] - calm.cross_section_pb) < 4 * varied["cross_section_error_pb"]
+
+
+@pytest.mark.parametrize("scheme", ["ckkwl", "unitarised"])
+def test_weighted_sudakovs_give_the_plain_result_at_each_scale(scheme):
+    files = [hard_file("z", jets) for jets in range(3)]
+    options = {"scheme": scheme, "analyse": False, "vary_merging_scale": 40}
+    plain, weighted = (mess.merge(files, 20, weighted_sudakovs=on, **options).summary for on in (False, True))
+    assert weighted["rejections"]["trial_branching"] < plain["rejections"]["trial_branching"] / 10
+    for rows in ((plain, weighted), [each["variations"]["merging_scale=40"] for each in (plain, weighted)]):
+        gap = rows[0]["cross_section_pb"] - rows[1]["cross_section_pb"]
+        assert abs(gap) < 4 * math.hypot(*(row["cross_section_error_pb"] for row in rows))

@@ -138,6 +138,7 @@ def merge_options(wildcards):
             weighted_sudakovs=samples.weighted_sudakovs and run.engine == "mess",
             vary_merging_scale=",".join(map(str, run.other_scales)) or None,
             vary_renormalisation=",".join(map(str, run.other_factors)) or None,
+            vary_above=samples.vary_above if run.other_factors else None,
             weights=(run == samples.central and samples.weights) or ["none"],
             events=event_limit(samples, run, jets),
             repeat=repeats(samples, run, jets),

@@ -193,6 +193,7 @@ $defs:
       pythia_settings: {$ref: "#/$defs/names"}
       match_vincia: {type: boolean}
       weighted_sudakovs: {type: boolean}
+      vary_above: {type: number, minimum: 0}
       scheme: {$ref: "#/$defs/scheme"}
       weights: {$ref: "#/$defs/names"}
       lepton: {enum: [e, mu, tau]}

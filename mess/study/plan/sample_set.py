@@ -108,6 +108,7 @@ class SampleSet:
     scale_factors: Sequence[float] = ()
     renormalisation_factors: Sequence[float] = ()
     band_as_weights: bool = True
+    vary_above: float | None = None
     peer: str | None = None
     peer_events: Sequence[int] = ()
 
