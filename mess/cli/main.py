@@ -21,7 +21,7 @@ GROUPS = {
     "samples": ("generate", "fetch", "index"),
     "results": ("analyse", "sum", "plot", "table"),
     "the study": ("study", "compile", "provenance"),
-    "checks and measurements": ("agreement", "timing", "massif", "scaling"),
+    "checks and measurements": ("agreement", "timing", "massif", "scaling", "data", "tune"),
 }
 
 

@@ -12,6 +12,8 @@ rule check:
         "results/agreement/{check}/{samples}.json",
     log:
         "results/logs/agreement/{check}/{samples}.log",
+    wildcard_constraints:
+        samples="[^/]+",  # Some checks make their own events.
     conda:
         ENVIRONMENT
     resources:
