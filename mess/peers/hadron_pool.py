@@ -22,7 +22,13 @@ class _Worker:
     def __init__(self, stack: ExitStack) -> None:
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "mess.peers.hadron_worker"],
+            [
+                sys.executable,
+                "-P",
+                "-u",
+                "-m",
+                "mess.peers.hadron_worker",
+            ],  # -u: errors reach the log at once
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

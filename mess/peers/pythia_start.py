@@ -1,5 +1,6 @@
 """Starting Pythia. This module stays light, since it is also imported under Valgrind."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Iterator, Mapping
@@ -40,5 +41,6 @@ def silenced() -> Iterator[None]:
     try:
         yield
     finally:
+        ctypes.CDLL(None).fflush(None)  # What C still holds would otherwise come out later.
         os.dup2(saved, _STANDARD_OUTPUT)
         os.close(saved)

@@ -103,7 +103,7 @@ def test_the_built_in_analyses_are_rivets_on_pythias_events(rivet, yoda_script, 
 
 
 def test_rivet_and_the_built_in_analyses_agree_on_merged_events(rivet, yoda_script):
-    sample((11, -12))
+    sample((11, -12), events=200)
     theirs, ours = run("rivet", "rivet.yoda"), run("merge", "ours.yoda")
     assert sum(path.startswith("/RAW/MC_") for path in theirs) > 50
     assert ours["/MESS_KTSCALES/log10_d_23"].entries.sum() > 10

@@ -149,7 +149,7 @@ def test_settings_that_do_not_suit_the_files_give_one_warning(merge, capsys, fla
 def test_the_history_command_shows_each_state(capsys):
     assert main(["history", str(hard_file("z", 2)), "--event", "5000"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines[2:5]] == ["0", "1", "2"]
+    assert [line.split()[0] for line in lines[3:6]] == ["0", "1", "2"]
     assert lines[-1].startswith("weight if no trial shower branches")
     assert main(["history", str(hard_file("z", 2)), "--event", str(EVENTS + 1)]) == 2
 

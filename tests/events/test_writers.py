@@ -150,7 +150,8 @@ def test_pythia_hadronises_merged_events(merged):
     assert 1e9 * pythia.infoPython().sigmaGen() == pytest.approx(summary["cross_section_pb"], rel=1e-6)
 
 
-def test_standard_output_holds_only_events_with_a_peer_too(tmp_path):
+def test_standard_output_holds_only_events_with_a_peer_too(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)  # It would hide what Pythia leaves in C's buffer.
     sample = written(tmp_path, lhe_text(boson_events([0] * 5)))
     words = [
         "merge",

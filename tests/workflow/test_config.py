@@ -131,8 +131,11 @@ def test_a_sets_shower_parameters_go_before_the_general_ones(plan):
     sets = plan("{alpha_s: 0.125, cutoff_ff: 1, validation: {z: {alpha_s: 0.13, cmw: 'no'}}}")
     assert sets["z"].shower_parameters == {"alpha_s": 0.13, "cmw": False, "cutoff_ff": 1}
     assert sets["ee"].shower_parameters == {"alpha_s": 0.125, "cutoff_ff": 1}
-    # A set's renormalisation_factors give the variations.
-    names = {parameter.name for parameter in fields(ShowerParameters)} - {"vary_renormalisation"}
+    # A set's renormalisation_factors and vary_above give the variations.
+    names = {parameter.name for parameter in fields(ShowerParameters)} - {
+        "vary_renormalisation",
+        "vary_above",
+    }
     assert names <= set(config_schema()["properties"])
 
 
