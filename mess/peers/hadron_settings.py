@@ -15,8 +15,8 @@ OWN_PREFIX = "MESS:"
 SHOWER_PARAMETERS = ("alpha_s", "cutoff_ff", "cutoff_if", "cutoff_ii")
 
 _DEFAULTS: dict[str, object] = {
-    "Print:quiet": True,
-    "Print:errors": True,
+    # Print:quiet would also silence the errors, by which a failure is explained.
+    **{f"Next:number{name}": 0 for name in ("Count", "ShowLHA", "ShowInfo", "ShowProcess", "ShowEvent")},
     "PDF:lepton": False,
     "LesHouches:setQuarkMass": 0,
     # Scatterings reach the kinematic limit, but stay below the jets of a process that they could also make.
