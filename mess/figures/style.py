@@ -52,7 +52,7 @@ PROCESS_NAMES = _ProcessNames(
 )
 
 _NOTE_POINTS = 8
-_NOTE_LETTERS_PER_INCH = 20.5
+_NOTE_LETTERS_PER_INCH = 19.5
 
 
 def add_style_argument(parser: argparse.ArgumentParser) -> None:

@@ -1,7 +1,8 @@
 """CPU time of a history and of a whole event, for each engine on the same events.
 
-A whole event is read from one and the same LHE file, merged and showered. A history excludes the reading.
-The clock starts after each engine's start-up and a first untimed event.
+A whole event is read from the same LHE text, merged and showered. A history excludes the reading.
+The clock starts after each engine's start-up and a first untimed event. The engines take turns, one
+repeat each, so that a drift in the machine's speed reaches them alike.
 """
 
 import tempfile
@@ -62,52 +63,48 @@ class _PeerClock:
 class _Bench:
     def __init__(self, workload: Workload, settings: MergeSettings, folder: Path) -> None:
         self.header, self.hard = workload.header, workload.hard_process()
-        self.settings, self.path = settings, folder / "events.lhe"
+        self.settings, self.folder = settings, folder
         self.warm_up = workload.events(min(workload.by_jets), settings.seed).head(1)
         self.merger = Merger(settings, self.header.beams)
 
-    def our_events(self, parts: Sequence[EventBatch]) -> list[float]:
+    def our_events(self, parts: Sequence[EventBatch]) -> Iterator[float]:
         def merge_file(source: int) -> None:
             for batch in sample.batches():
-                hard = prepare(batch, self.header, self.path, self.hard.process, self.settings.b_mass)
+                hard = prepare(batch, self.header, path, self.hard.process, self.settings.b_mass)
                 self.merger.merge(hard.events, source)
 
-        times = []
+        path = self.folder / "mess.lhe"
         for source, part in enumerate([parts[0], *parts]):
-            write_peer_input(self.path, self.header, part, self.settings)
-            sample = open_sample(self.path)
-            times.append(_seconds(merge_file, source) / part.size)
-        return times[1:]
+            write_peer_input(path, self.header, part, self.settings)
+            sample = open_sample(path)
+            seconds = _seconds(merge_file, source)
+            if source > 0:
+                yield seconds / part.size
 
-    def our_histories(self, parts: Sequence[EventBatch]) -> list[float]:
-        return [_seconds(self.merger.cluster, part) / part.size for part in [parts[0], *parts]][1:]
+    def our_histories(self, parts: Sequence[EventBatch]) -> Iterator[float]:
+        self.merger.cluster(parts[0])
+        return (_seconds(self.merger.cluster, part) / part.size for part in parts)
 
-    def _clocks(self, parts: Sequence[EventBatch], *setups: Mapping[str, object]) -> list[_PeerClock]:
-        events = join_batches([self.warm_up, *parts])
-        write_peer_input(self.path, self.header, events, self.settings)
+    def _clocks(
+        self, peer: Peer, parts: Sequence[EventBatch], *setups: Mapping[str, object]
+    ) -> list[_PeerClock]:
+        events, path = join_batches([self.warm_up, *parts]), self.folder / f"{peer}.lhe"
+        write_peer_input(path, self.header, events, self.settings)
         seed = {"Random:setSeed": True, "Random:seed": peer_seed(self.settings.seed)}
-        return [_PeerClock(self.path, {**words, **seed}, events.size) for words in setups]
+        return [_PeerClock(path, {**words, **seed}, events.size) for words in setups]
 
-    def peer_events(self, peer: Peer, parts: Sequence[EventBatch]) -> list[float]:
-        (clock,) = self._clocks(parts, peer_settings(peer, self.settings, self.hard))
-        return [clock.seconds_per_event(part.size) for part in parts]
+    def peer_events(self, peer: Peer, parts: Sequence[EventBatch]) -> Iterator[float]:
+        (clock,) = self._clocks(peer, parts, peer_settings(peer, self.settings, self.hard))
+        return (clock.seconds_per_event(part.size) for part in parts)
 
-    def peer_histories(self, peer: Peer, parts: Sequence[EventBatch]) -> list[float]:
+    def peer_histories(self, peer: Peer, parts: Sequence[EventBatch]) -> Iterator[float]:
         """Reading with histories, less reading alone."""
         words = peer_settings(peer, self.settings, self.hard) | _HISTORY_ONLY
         unmerged = {name: value for name, value in words.items() if not name.startswith("Merging:")}
-        both, reading = self._clocks(parts, words, unmerged)
-        return [both.seconds_per_event(part.size) - reading.seconds_per_event(part.size) for part in parts]
+        both, reading = self._clocks(peer, parts, words, unmerged)
+        return (both.seconds_per_event(part.size) - reading.seconds_per_event(part.size) for part in parts)
 
     def points(self, events: EventBatch, sizes: Mapping[str, int], repeats: int) -> Iterator[Point]:
-        def point(quantity: str, engine: str, parts: Sequence[EventBatch], times: list[float]) -> Point:
-            return {
-                "quantity": quantity,
-                "engine": engine,
-                "events": parts[0].size,
-                "seconds_per_event": times,
-            }
-
         complete = events.select(self.merger.cluster(events))
         one_pair = complete.select(quark_pairs(complete) == 1) if complete.size else complete
         for quantity, chosen, ours, theirs in (
@@ -117,11 +114,18 @@ class _Bench:
         ):
             if not (parts := split(chosen, sizes["mess"], repeats)):
                 continue
-            yield point(quantity, "mess", parts, ours(parts))
+            clocks = {"mess": ours(parts)}
             for peer in Peer:
                 if theirs and peer in sizes:
-                    heads = [part.head(min(part.size, sizes[peer])) for part in parts]
-                    yield point(quantity, peer, heads, theirs(peer, heads))
+                    clocks[peer] = theirs(peer, [part.head(min(part.size, sizes[peer])) for part in parts])
+            turns = list(zip(*clocks.values(), strict=True))
+            for column, engine in enumerate(clocks):
+                yield {
+                    "quantity": quantity,
+                    "engine": engine,
+                    "events": min(parts[0].size, sizes[engine]),
+                    "seconds_per_event": [turn[column] for turn in turns],
+                }
 
 
 def time_engines(
