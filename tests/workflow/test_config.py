@@ -72,6 +72,14 @@ def test_sweeps_and_bands_take_one_pass_where_they_can(plan, overlay, sweep, ban
     assert {*sweep, band} <= set(samples.runs)
 
 
+def test_a_band_spares_the_central_merging_unless_that_carries_file_weights(plan):
+    samples = plan("")["wm9"]
+    assert samples.pass_of(samples.central).name == "tms20_n9_also_kr0.5-2"
+    assert samples.pass_of(samples.shower) == samples.shower
+    samples.weights = ["all"]
+    assert samples.pass_of(samples.central) == samples.central
+
+
 def test_the_plan_knows_how_much_one_pass_varies():
     assert (MOST_SCALES, MOST_FACTORS) == (MAX_MERGING_SCALES, MAX_VARIATIONS)
 

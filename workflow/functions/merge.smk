@@ -167,7 +167,7 @@ def merge_minutes(wildcards):
 
 def all_chunk_files(wildcards):
     samples = SETS[wildcards.samples]
-    run = samples.runs[wildcards.run]
+    run = samples.pass_of(samples.runs[wildcards.run])
     if wildcards.part == "total":
         multiplicities = range(run.max_jets + 1)
     else:

@@ -151,6 +151,10 @@ class SampleSet:
         factors = sorted(set(self.renormalisation_factors) - {1}) if self.band_as_weights else []
         return self.central._replace(other_factors=tuple(factors) if len(factors) <= MOST_FACTORS else ())
 
+    def pass_of(self, run: Run) -> Run:
+        """The merging whose jobs give a run. The band's pass holds the central run, but no file weights."""
+        return self.band_pass if run == self.central and not self.weights else run
+
     @property
     def runs(self) -> dict[str, Run]:
         runs = [*self.sweep, *self.scale_variations, *self.band, *self.peers, self.central, self.shower]
