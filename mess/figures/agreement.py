@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from mess.analysis.observables import observables
 from mess.checks.comparison import Comparison
@@ -26,7 +27,7 @@ _LOOKS = {
     "closure, gluons": _Look("Closure with gluon emissions alone", "merged / shower", (0.92, 1.08)),
     "closure, all branchings": _Look("Closure with all branchings", "merged / shower", (0.92, 1.08)),
     "limits": _Look("Soft and collinear limits", "|antenna / amplitude - 1|", (1e-9, 3)),
-    "closure, other Born processes": _Look("Closure with all branchings", "merged / shower", (0.92, 1.08)),
+    "closure, other Born processes": _Look("Closure for other processes", "merged / shower", (0.92, 1.08)),
     "closure, unitarised": _Look("Closure of the unitarised scheme", "merged / shower", (0.92, 1.08)),
     "variations": _Look("$k_R$ variations as weights", "weighted / separate run", (0.8, 1.2)),
     "massive limits": _Look("Limits of the massive antennae", "|antenna / reference - 1|", (1e-9, 3)),
@@ -57,6 +58,7 @@ def _label_x(axes: Axes, comparison: Comparison) -> None:
     known = observables(Process(comparison.process))[name]
     axes.set_xlabel(f"${known.symbol}$" + (f" [{known.unit}]" if known.unit else ""))
     axes.set_xscale("log" if known.log_x else "linear")
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _draw(axes: Axes, comparison: Comparison, place: float, style: dict[str, Any]) -> None:
@@ -71,10 +73,9 @@ def _draw(axes: Axes, comparison: Comparison, place: float, style: dict[str, Any
             x = x * 1.4**place
         else:
             x = x + place * (0.5 * np.diff(np.sort(x)).min() if len(x) > 1 else 1.0)
-        line = "-" if comparison.check == "departures" else ""
-        axes.errorbar(
-            x, y, comparison.error, fmt=f"o{line}", markersize=2.5, linewidth=0.8, capsize=0, **style
-        )
+        line = style.get("linestyle", "-") if comparison.check == "departures" else ""
+        style = style | {"linestyle": line, "marker": "^" if "linestyle" in style else "o"}
+        axes.errorbar(x, y, comparison.error, markersize=2.5, linewidth=0.8, capsize=0, **style)
 
 
 def _styles(variants: list[str]) -> dict[str, dict[str, Any]]:
@@ -134,6 +135,8 @@ def draw_check(comparisons: Sequence[Comparison], notes: Sequence[str]) -> Figur
             axes.set_ylim(look.y_range)
             artists, labels = axes.get_legend_handles_labels()
             handles.update(zip(labels, artists, strict=True))
+        for unused in panes[len(by_observable) :]:
+            unused.set_visible(False)
         panes[0].set_title(PROCESS_NAMES[process], loc="left", fontsize="medium")
     for axes in grid[:, 0] if columns > 1 else grid[0]:
         axes.set_ylabel(look.y_label, loc="center")
