@@ -141,19 +141,28 @@ class HepmcWriter:
         source, sizes, population = (
             np.full(batch.size, column, np.int64) for column in (sample, populations, batch.population)
         )
-        opens = np.append(True, (np.diff(batch.number) != 0) | (np.diff(source) != 0))
+        weights, share = self._weights(batch), np.full(batch.size, progress, np.float64)[:, np.newaxis]
+        opens = _opens_group(batch.number, source, weights)
         count = self._events + 1 + np.arange(batch.size)
         number = count if self._plain else self._number + np.cumsum(opens)
         if number[-1] < count[-1] and self._number == self._events:
             warnings.warn(_SHARED_NUMBERS, InputWarning, stacklevel=3)
         self._number, self._events = number[-1], count[-1]
-        weights, share = self._weights(batch), np.full(batch.size, progress, np.float64)[:, np.newaxis]
         if len(pdf) != batch.size or not (share > 0).all():
             raise ValueError("each event needs one hard event, and a progress above 0")
         total, error = self._totals.add(weights, opens, source, population, sizes)
         self._sum_squares += float(np.square(batch.weight).sum())
         self._error = float(error[-1, 0])
         return _Openings(number, count, source, sizes, population, pdf, weights, total / share, error / share)
+
+
+def _opens_group(
+    number: NDArray[np.int64], source: NDArray[np.int64], weights: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Showers of one hard event are a group, unless they have no weight in common, as a k_R's forks."""
+    opens = np.append(True, (np.diff(number) != 0) | (np.diff(source) != 0))
+    carriers = np.add.reduceat(weights != 0, np.flatnonzero(opens), dtype=np.int64)
+    return opens | (carriers.max(axis=1) < 2)[np.cumsum(opens) - 1]
 
 
 def _pdf_info(batch: EventBatch, beams: Beams) -> NDArray[np.float64]:

@@ -91,7 +91,8 @@ class Merger:
         """The kernel puts each showered event's factors in `variations`, and its origin in `number`."""
         scales = int(self.scales.count)
         unitarised = self.settings.scheme == Scheme.UNITARISED
-        size = showers * (2 * scales if unitarised else 1)
+        forks = int(self.model.variations)
+        size = showers * (2 * (scales + forks) if unitarised else 1 + forks)
         room = blank_batch(size, showers * _ROWS_PER_SHOWER + MAX_EVENT_ROWS)
         return room._replace(variations=np.empty((size, scales + self.model.variations)))
 

@@ -1,7 +1,8 @@
 """The real showers of a history, with their factors at every merging scale and k_R.
 
 One shower serves each merging scale between k_low, that of the state after its first branching, and k_high,
-the lowest of the history's states. Scales here are squares.
+the lowest of the history's states. Scales here are squares. A k_R whose weight grows too large in a shower
+gets a fork: the same shower up to there, and then one with its own coupling.
 """
 
 import math
@@ -22,7 +23,7 @@ from mess.shower.conversion import store_state
 from mess.shower.evolution import finish_shower, next_branching, skip_branching, start_evolution
 from mess.shower.parameters import MAX_VARIATIONS
 from mess.shower.state import STATE, copy_state
-from mess.shower.variations import copy_weights
+from mess.shower.variations import NOMINAL, copy_weights, has_left, watch_weights
 
 MAX_TRIES = 1000  # for an unresolved first branching; after them, resolved ones are skipped
 
@@ -58,7 +59,7 @@ def event_factor(showers: Record, model: Record, pdf: Record, history: Record, e
 @inline_kernel
 def _store_factors(
     showers: Record,
-    weights: Record,
+    evolution: Record,
     model: Record,
     scales: Record,
     factor: float,
@@ -67,22 +68,34 @@ def _store_factors(
     showered: EventBatch,
 ) -> None:
     """`showered.variations` gets the nominal factor, those of the merging scales, and those of k_R."""
-    row, factors = showers.stored, showered.variations
+    row, factors, forks = showers.stored, showered.variations, evolution.forks
     showered.number[row] = showers.event
     if len(factors) > 0:
         for column in range(scales.count):
-            factors[row, column] = factor if low_t <= scales.all_t[column] < high_t else 0.0
+            served = forks.followed == NOMINAL and low_t <= scales.all_t[column] < high_t
+            factors[row, column] = factor if served else 0.0
         for index in range(model.variations):
-            factors[row, scales.count + index] = factors[row, 0] * weights[index]
+            owner = index if has_left(forks.left, index) else NOMINAL
+            served = forks.followed == owner and low_t <= scales.merging_t < high_t
+            factors[row, scales.count + index] = factor * evolution.weights[index] if served else 0.0
     showers.stored += 1
 
 
 @inline_kernel
-def _store(
-    showers: Record, evolution: Record, model: Record, pdf: Record, events: EventBatch, showered: EventBatch
+def _finish(
+    showers: Record,
+    evolution: Record,
+    model: Record,
+    pdf: Record,
+    branching: Branching,
+    events: EventBatch,
+    showered: EventBatch,
 ) -> Outcome:
-    """Write the state as the next showered event, with the hard event's decays."""
+    """Finish the shower, and write it as the next showered event, with the hard event's decays."""
     state, event, index = showers.state, showers.event, showers.stored
+    showers.full = int(showered.offsets[index] + MAX_EVENT_ROWS > len(showered.pdg))
+    if showers.full or not finish_shower(evolution, model, pdf, state, branching):
+        return Outcome.TOO_MANY_PARTONS
     store_state(state, showered, index)
     if not has_decays(events, event):
         return Outcome.KEPT
@@ -142,20 +155,30 @@ def _shower_node(
             start_stream(evolution.stream, showers.key, tries, node)
         copy_weights(model, showers.try_weights, evolution.weights)
         skipped_t = highest_between(scales, 0.0, high_t) if forced else math.inf
+        counter = evolution.stream.counter
         branching, low_t = _first_branching(showers, evolution, model, pdf, scales, history, node, skipped_t)
         if tries + node == 0:
             showers.low_t = low_t
         if not forced:
             copy_weights(model, evolution.weights, showers.try_weights)
         if highest_between(scales, low_t, high_t) > 0:
-            showers.full = int(showered.offsets[showers.stored] + MAX_EVENT_ROWS > len(showered.pdg))
-            if showers.full or not finish_shower(evolution, model, pdf, showers.state, branching):
-                return Outcome.TOO_MANY_PARTONS
-            result = _store(showers, evolution, model, pdf, events, showered)
-            if result != Outcome.KEPT:
-                return result
             factor = (1 - 2 * node) * event_factor(showers, model, pdf, history, events) * evolution.sudakov
-            _store_factors(showers, evolution.weights, model, scales, factor, low_t, high_t, showered)
+            left = 0
+            for followed in range(NOMINAL, model.variations if low_t <= scales.merging_t < high_t else 0):
+                if has_left(left, followed):
+                    evolution.stream.counter = counter
+                    branching, _ = _first_branching(
+                        showers, evolution, model, pdf, scales, history, node, skipped_t
+                    )
+                elif followed != NOMINAL:
+                    continue
+                watch_weights(evolution, model, followed)
+                result = _finish(showers, evolution, model, pdf, branching, events, showered)
+                evolution.forks.watched = False
+                if result != Outcome.KEPT:
+                    return result
+                _store_factors(showers, evolution, model, scales, factor, low_t, high_t, showered)
+                left = evolution.forks.left if followed == NOMINAL else left
         high_t, tries = min(high_t, low_t), tries + int(not forced)
         showers.forced += int(forced)
     return Outcome.KEPT

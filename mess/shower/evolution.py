@@ -16,7 +16,7 @@ from mess.shower.parameters import MAX_VARIATIONS
 from mess.shower.sectors import has_softer_clustering
 from mess.shower.state import FIRST_FINAL, GLUON, MAX_PARTONS, STATE, TOP, Kind, is_incoming, topology_of
 from mess.shower.trials import ANTENNA, NO_TRIAL, draw_trial, first_trial, next_trial
-from mess.shower.variations import passes_coupling
+from mess.shower.variations import FORKS, passes_coupling
 
 EVOLUTION = record_type(
     stream=STREAM,
@@ -27,6 +27,7 @@ EVOLUTION = record_type(
     violations=np.int64,  # trials at which an overestimate was too low
     weights=(np.float64, MAX_VARIATIONS),  # of the k_R variations; the caller starts them
     sudakov=np.float64,  # the no-branching probability, if that is a weight; likewise
+    forks=FORKS,
     species=(np.int64, 2 * TOP + 1),  # for Vincia's sector veto
     trials=(np.float64, MAX_PARTONS),  # ln t, by the slot of the antenna's left parton
     antennae=(ANTENNA, MAX_PARTONS),
