@@ -110,7 +110,7 @@ agreement:
   dglap: {samples: z, events: 4e5}
   spectra: {samples: [ee, z, wm, wp], events: 8000}
   weights: {samples: [ee, wp, z9, wm9], events: 15000}
-  variations: {samples: [ee, z, wm9], events: 3e4}
+  variations: {samples: [ee, z, wm9], events: 1e5}
   departures: {samples: [ee, z], events: 5e4}
 
 # `snakemake data`: hadrons, through real Rivet, over measurements. Errors fall as the root of the events.

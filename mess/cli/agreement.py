@@ -147,6 +147,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--repeat", type=count, default=1, metavar="K")
     add("--seed", type=int, default=1, metavar="S")
     add("--gluons-only", action="store_true", help="no splitting and no change of an incoming flavour")
+    add("--weighted-sudakovs", action="store_true", help="as in mess merge; for the variations at many jets")
     add_physics_options(parser)
     add_style_argument(parser)
 

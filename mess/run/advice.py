@@ -11,10 +11,8 @@ from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings, ScaleDefinition
 from mess.qcd.sets import same_set
 from mess.run.inputs import InputFile
-from mess.run.summary_keys import Summary
 from mess.shower.model import is_hadronic
 
-_NOISY = 4  # a variation's error over the nominal one
 _WORTH_A_WARNING = {
     Outcome.NO_COLOUR_RING: "their colour chains cannot be joined; supply leading-colour flows",
     Outcome.VANISHING_DENSITY: "the PDF vanishes for an incoming parton",
@@ -74,15 +72,4 @@ def warn_of_counts(counts: Mapping[str, int]) -> None:
         message = (
             f"{count} showers stayed resolved through all their tries, and skipped that branching instead"
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
-
-
-def warn_of_noise(summary: Summary, settings: MergeSettings) -> None:
-    """A few large k_R weights can carry a variation, and its error is then too small as often as not."""
-    varied = (
-        summary.get("variations", {}) if settings.vary_renormalisation and not settings.vary_above else {}
-    )
-    errors = [row["cross_section_error_pb"] for name, row in varied.items() if name.startswith("renormalis")]
-    if max(errors, default=0) > _NOISY * summary["cross_section_error_pb"] > 0:
-        message = "a few events with large weights carry the k_R variations: --vary-above 5 calms them"
         warnings.warn(message, InputWarning, stacklevel=2)

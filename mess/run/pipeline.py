@@ -10,7 +10,7 @@ from mess.events.output import atomic_path, write_json
 from mess.kernels.errors import InputWarning
 from mess.kernels.progress import progress_bar
 from mess.merging.settings import MergeSettings
-from mess.run.advice import warn_about, warn_of_counts, warn_of_noise, warn_of_rejections
+from mess.run.advice import warn_about, warn_of_counts, warn_of_rejections
 from mess.run.engines import ENGINE_MAKERS, Engine
 from mess.run.hadrons import hadron_step, warn_of_losses
 from mess.run.inputs import settle_born
@@ -67,7 +67,6 @@ def _warn(setup: Setup, result: MergeResult) -> None:
     warn_of_rejections(result.summary["rejections"])
     warn_of_losses(result.summary["counts"])
     warn_of_counts(result.summary["counts"])
-    warn_of_noise(result.summary, setup.settings)
 
 
 def run(setup: Setup, makers: Sequence[SinkMaker]) -> MergeResult:

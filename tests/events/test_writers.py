@@ -1,5 +1,7 @@
+import io
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -12,7 +14,8 @@ import pytest
 from mess.cli.main import main
 from mess.events.files import event_writer, open_sample, write_sample
 from mess.events.header import GenerationCut
-from mess.kernels.errors import InputError
+from mess.events.hepmc_writer import HepmcWriter
+from mess.kernels.errors import InputError, InputWarning
 from mess.peers.pythia_settings import QUIET
 from mess.peers.pythia_start import start_peer
 from tests.support.lhe_files import (
@@ -98,6 +101,14 @@ def test_a_pipe_gets_what_a_file_gets(tmp_path, kind):
             writer.write(EVENTS)
     reader.join()
     assert received == [(tmp_path / "file").read_bytes()]
+
+
+def test_showers_with_no_weight_in_common_do_not_share_a_number():
+    stream = io.BytesIO()
+    events = EVENTS._replace(number=np.array([4, 4, 7, 7]), weight=np.array([1.0, 0, 1, 0]))
+    with pytest.warns(InputWarning, match="share their HepMC event number"):
+        HepmcWriter(stream, HEADER.beams, ["k"]).write(events._replace(variations=np.c_[[0.0, 5, 1, 5]]))
+    assert re.findall(rb"^E (\d+)", stream.getvalue(), re.MULTILINE) == [b"1", b"2", b"3", b"3"]
 
 
 def test_repeats_share_a_number_and_files_do_not(tmp_path):

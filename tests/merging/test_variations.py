@@ -7,6 +7,7 @@ from mess.events.born import Born
 from mess.kernels.errors import InputError
 from mess.merging.result import Outcome
 from mess.merging.settings import MergeSettings
+from mess.shower.variations import MAX_GROWTH
 from tests.merging.test_any_born import canonical, merger_of
 from tests.support.hard import hard_sample, merger_for
 
@@ -69,6 +70,25 @@ def test_a_k_r_weight_changes_the_multiplicity():
     merged = merger_for(sample, max_jets=0, vary_renormalisation=(0.5, 2)).merge(sample.events)
     nominal, lower, higher = np.diff(merged.events.offsets) @ merged.factors / merged.factors.sum(axis=0)
     assert higher + 1 < nominal < lower - 1
+
+
+@pytest.mark.parametrize("scheme", ["ckkwl", "unitarised"])
+def test_a_long_shower_forks_where_a_weight_grows(scheme):
+    """With some fifty branchings, plain weights would lose most of the cross section to their tail."""
+    hard, born = canonical("g:1,2 g:2,1 > h", 3000), Born(2, 0, 0)
+    common = {"merging_scale": 20, "max_jets": 0, "scheme": scheme, "cutoff_ff": 0.4}
+    varied = merger_of(hard, born, vary_renormalisation=(0.5, 2), **common).merge(hard)
+    forks = varied.factors[varied.factors[:, 0] == 0]
+    assert ((forks != 0).sum(axis=1) == 1).all()
+    for column, factor in enumerate((0.5, 2), 1):
+        assert (np.bincount(varied.origin, varied.factors[:, column] != 0) == 1).all()
+        assert 0.3 < (forks[:, column] != 0).mean() * len(forks) / hard.size * MAX_GROWTH < 1
+        alone = merger_of(hard, born, renormalisation_factor=factor, seed=5, **common).merge(hard)
+        (found, error), (expected, other_error) = (
+            _moments(merged, index, hard.size) for merged, index in ((varied, column), (alone, 0))
+        )
+        assert (np.abs(found - expected) <= 4 * np.hypot(error, other_error)).all()
+        assert (error < 0.05 * expected).all()
 
 
 @pytest.mark.parametrize("jets", [0, 1, 2])

@@ -57,15 +57,14 @@ def test_a_peer_refuses_variations():
         mess.merge(z_files(), 20, engine="vincia", vary_renormalisation=2, events=5)
 
 
-def test_noisy_k_r_weights_are_warned_of_and_calmed():
+@pytest.mark.parametrize(("above", "largest_error"), [(0, 0.04), (10, 0.01)])
+def test_a_far_k_r_has_a_small_and_true_error(above, largest_error):
     options = {"max_jets": 0, "analyse": False, "vary_renormalisation": 0.25, "repeat": 4}
-    with pytest.warns(mess.InputWarning, match="--vary-above"):
-        mess.merge(hard_file("z", 0), 10, **options)
-    calm = mess.merge(hard_file("z", 0), 10, vary_above=10, **options)
-    varied = calm.summary["variations"]["renormalisation=0.25"]
-    assert 0 < varied["cross_section_error_pb"] < 0.01 * calm.cross_section_pb
+    run = mess.merge(hard_file("z", 0), 10, vary_above=above, **options)
+    varied = run.summary["variations"]["renormalisation=0.25"]
+    assert 0 < varied["cross_section_error_pb"] < largest_error * run.cross_section_pb
     # An unmerged shower keeps the cross section, whatever its coupling.
-    assert abs(varied["cross_section_pb"] - calm.cross_section_pb) < 4 * varied["cross_section_error_pb"]
+    assert abs(varied["cross_section_pb"] - run.cross_section_pb) < 4 * varied["cross_section_error_pb"]
 
 
 @pytest.mark.parametrize("scheme", ["ckkwl", "unitarised"])

@@ -64,5 +64,6 @@ def check_options(wildcards):
             "radius": samples.radius,
             # The spectra try the kinematic start, so that both are compared with Vincia.
             "start_scale": samples.start_scale if check in ("weights", "variations") else None,
+            "weighted_sudakovs": samples.weighted_sudakovs and check == "variations",
         }
     return options(**chosen, seed=seed("agreement", check, samples.name))
