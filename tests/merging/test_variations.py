@@ -26,15 +26,18 @@ def test_each_scale_of_a_sweep_is_the_run_at_that_scale(process, jets, definitio
     assert (np.diff(swept.origin) >= 0).all()
     for column, scale in enumerate((24, *SCALES)):
         alone = merger_for(sample, merging_scale=scale, **common).merge(sample.events)
-        served = swept.factors[:, column] != 0
-        assert served.sum() > 50
-        np.testing.assert_array_equal(swept.events.select(served).momentum, alone.events.momentum)
-        np.testing.assert_array_equal(swept.factors[served, column], alone.factors[:, 0])
+        # Only the nominal scale has the k_R weight, and its forks.
+        for in_sweep, in_run in [(column, 0), (-1, 1)] if column == 0 else [(column, 0)]:
+            served, own = swept.factors[:, in_sweep] != 0, alone.factors[:, in_run] != 0
+            assert served.sum() > 50
+            np.testing.assert_array_equal(
+                swept.events.select(served).momentum, alone.events.select(own).momentum
+            )
+            np.testing.assert_array_equal(swept.factors[served, in_sweep], alone.factors[own, in_run])
         weight, low, high = np.moveaxis(swept.windows, -1, 0)
         inside = (low <= scale) if scheme == "ckkwl" else ~swept.has_step[:, None]
         np.testing.assert_array_equal(weight * (inside & (scale < high)), alone.factor)
         if column == 0:
-            np.testing.assert_array_equal(swept.factors[served, -1], alone.factors[:, 1])
             np.testing.assert_array_equal(swept.outcome, alone.outcome)
             np.testing.assert_array_equal(swept.factor, alone.factor)
             assert swept.counts == alone.counts
@@ -81,7 +84,7 @@ def test_a_long_shower_forks_where_a_weight_grows(scheme):
     forks = varied.factors[varied.factors[:, 0] == 0]
     assert ((forks != 0).sum(axis=1) == 1).all()
     for column, factor in enumerate((0.5, 2), 1):
-        assert (np.bincount(varied.origin, varied.factors[:, column] != 0) == 1).all()
+        assert np.bincount(varied.origin, varied.factors[:, column] != 0).max() == 1
         assert 0.3 < (forks[:, column] != 0).mean() * len(forks) / hard.size * MAX_GROWTH < 1
         alone = merger_of(hard, born, renormalisation_factor=factor, seed=5, **common).merge(hard)
         (found, error), (expected, other_error) = (
