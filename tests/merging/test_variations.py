@@ -75,10 +75,17 @@ def test_a_k_r_weight_changes_the_multiplicity():
     assert higher + 1 < nominal < lower - 1
 
 
-@pytest.mark.parametrize("scheme", ["ckkwl", "unitarised"])
-def test_a_long_shower_forks_where_a_weight_grows(scheme):
+@pytest.mark.parametrize(
+    ("event", "born", "scheme"),
+    [
+        ("g:1,2 g:2,1 > h", Born(2, 0, 0), "ckkwl"),
+        ("g:1,2 g:2,1 > h", Born(2, 0, 0), "unitarised"),
+        ("g:1,2 g:3,1 > t:3,0[b:3,0 w+[u:5,0 d~:0,5]] t~:0,2[b~:0,2 w-]", Born(4, 1, 2), "ckkwl"),
+    ],
+)
+def test_a_long_shower_forks_where_a_weight_grows(event, born, scheme):
     """With some fifty branchings, plain weights would lose most of the cross section to their tail."""
-    hard, born = canonical("g:1,2 g:2,1 > h", 3000), Born(2, 0, 0)
+    hard = canonical(event, 3000)
     common = {"merging_scale": 20, "max_jets": 0, "scheme": scheme, "cutoff_ff": 0.4}
     varied = merger_of(hard, born, vary_renormalisation=(0.5, 2), **common).merge(hard)
     forks = varied.factors[varied.factors[:, 0] == 0]
